@@ -1,0 +1,39 @@
+"""Seismic risk of bridges. The public names are those below; docs/api.md describes them.
+
+Each is imported on first use, so that the command line and the workers start quickly.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_PUBLIC = {
+    "errors": ("AnalysisError", "FitError", "InputError", "QuakespanError"),
+    "examples": ("init",),
+    "postproc.demand": ("empirical_demand",),
+    "postproc.distributions": ("Lognormal", "Normal"),
+    "postproc.fragility": ("fit_fragility",),
+    "postproc.hazard": ("GumbelHazard", "PowerLawHazard", "TableHazard"),
+    "postproc.rates": ("annual_rate", "demand_hazard"),
+    "records.p695": ("load_suite",),
+    "records.record": ("Record",),
+    "records.spectra": ("spectral_acceleration",),
+    "records.suite": ("read_records",),
+    "store.archive": ("load_results",),
+    "study.assessing": ("assess",),
+    "study.simulation": ("simulate", "status"),
+    "study.statics": ("modal", "pushover"),
+    "study.study": ("load_study",),
+    "validation.catalogue": ("validate",),
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'quakespan' has no attribute {name!r}")
+    return getattr(import_module(f"quakespan.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

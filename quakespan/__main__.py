@@ -1,0 +1,5 @@
+"""`python -m quakespan`."""
+
+from quakespan.cli.main import main
+
+main()

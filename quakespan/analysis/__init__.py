@@ -1,0 +1,1 @@
+"""Everything that runs OpenSees: gravity, modes, pushover, time history, workers."""

@@ -1,0 +1,63 @@
+"""From the histories of a run to its demands."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakespan.arrays import Floats
+from quakespan.models.responses import Channel, Edp, Limit, Signal
+from quakespan.store.runs import EdpColumn
+
+
+def largest_name(group: str) -> str:
+    return f"{group}_max"
+
+
+def edp_columns(edps: Iterable[Edp]) -> dict[str, EdpColumn]:
+    """The largest of each group, then each component's, group by group."""
+    groups: dict[str, list[Edp]] = {}
+    for edp in edps:
+        groups.setdefault(edp.group, []).append(edp)
+    columns = {
+        largest_name(group): EdpColumn(each[0].unit, group, True, max(e.ceiling for e in each))
+        for group, each in groups.items()
+    }
+    for edp in (edp for each in groups.values() for edp in each):
+        columns[edp.name] = EdpColumn(edp.unit, edp.group, False, edp.ceiling)
+    return columns
+
+
+@dataclass(frozen=True)
+class History:
+    time: Floats
+    channels: dict[Channel, Floats]
+
+    def of(self, signal: Signal) -> Floats:
+        return signal.history(self.channels)
+
+    def is_finite(self) -> bool:
+        return all(np.isfinite(values).all() for values in self.channels.values())
+
+    def first_reached(self, limits: Iterable[Limit]) -> tuple[int, Limit] | None:
+        """The earliest step at which any limit is reached, and that limit."""
+        reached = [
+            (int(steps[0]), limit)
+            for limit in limits
+            if (steps := np.flatnonzero(self.of(limit.signal) >= limit.value)).size
+        ]
+        return min(reached, key=lambda pair: pair[0], default=None)
+
+    def through(self, step: int) -> "History":
+        kept = slice(step + 1)
+        return History(self.time[kept], {key: each[kept] for key, each in self.channels.items()})
+
+    def demands(self, edps: Iterable[Edp], shaking_ends: float) -> dict[str, float]:
+        demands: dict[str, float] = {}
+        for edp in edps:
+            value = demands[edp.name] = edp.reduction.of(
+                self.time, self.of(edp.signal), shaking_ends
+            )
+            largest = largest_name(edp.group)
+            demands[largest] = float(np.maximum(value, demands.get(largest, value)))
+        return demands

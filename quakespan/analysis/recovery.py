@@ -1,0 +1,47 @@
+"""Gets a time history past a step that Newton's method fails on.
+
+Every rung uses the same convergence test: none accepts a step that is out of balance.
+"""
+
+from quakespan.analysis.engine import ops
+
+ALGORITHMS = (("NewtonLineSearch", "-type", "Bisection"), ("KrylovNewton",))
+_HALVINGS_BEFORE_OTHER_ALGORITHMS = 3
+_MOST_HALVINGS = 10
+
+
+class Recovery:
+    """Halves the step first, as inertia then steadies a softening or bouncing model."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._deepest = 0
+        self._algorithms: set[str] = set()
+
+    def cross(self, step: float) -> bool:
+        """Advance by a step that has just failed."""
+        self.count += 1
+        return self._in_halves(step, 1)
+
+    def describe(self) -> str:
+        """The most that any step needed."""
+        if not self.count:
+            return ""
+        return ", ".join([f"step/{2**self._deepest}", *sorted(self._algorithms)])
+
+    def _in_halves(self, step: float, halvings: int) -> bool:
+        self._deepest = max(self._deepest, halvings)
+        return all(self._advance(step / 2, halvings) for _ in range(2))
+
+    def _advance(self, step: float, halvings: int) -> bool:
+        if ops.analyze(1, step) == 0:
+            return True
+        if halvings >= _HALVINGS_BEFORE_OTHER_ALGORITHMS:
+            for algorithm in ALGORITHMS:
+                ops.algorithm(*algorithm)
+                converged = ops.analyze(1, step) == 0
+                ops.algorithm("Newton")
+                if converged:
+                    self._algorithms.add(algorithm[0])
+                    return True
+        return halvings < _MOST_HALVINGS and self._in_halves(step, halvings + 1)

@@ -1,0 +1,135 @@
+"""A child process in which OpenSees may exit, crash or hang at no cost to the caller.
+
+It is a fresh interpreter on every system, so users' scripts need no `__main__` guard.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+from quakespan.errors import AnalysisError, QuakespanError
+
+TIMEOUT_MARK = "Timeout ("  # how faulthandler's watchdog begins its last words
+_CALLS_PER_PROCESS = 100  # OpenSees leaks memory across wipe()
+_KEPT_LINES = 12
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class WorkerLost(AnalysisError):
+    """The process ended, or raised something unforeseen, during a call."""
+
+    def __init__(self, cause: str, messages: str, timed_out: bool = False) -> None:
+        super().__init__(f"{cause}\n{messages}".strip())
+        self.cause, self.messages, self.timed_out = cause, messages, timed_out
+
+
+class Sandbox:
+    """Calls functions of `quakespan.analysis` in a child process, one at a time."""
+
+    def __init__(self) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="quakespan-", ignore_cleanup_errors=True)
+        self._log = Path(self._folder.name) / "messages.txt"
+        self._process: subprocess.Popen[bytes] | None = None
+        self._calls = 0
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def call(self, target: str, *arguments: object, timeout: float | None = None) -> Any:
+        """What `target`, a "module.function", returns. Only the child imports it."""
+        process = self._ready()
+        assert process.stdin and process.stdout
+        self._calls += 1
+        try:
+            pickle.dump((target, arguments, timeout), process.stdin)
+            process.stdin.flush()
+            returned, value = pickle.load(process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self._stop(grace=5.0)
+            raise self._autopsy(process.returncode, timeout) from None
+        if returned:
+            return value
+        self._stop()  # OpenSees may be left in any state
+        if isinstance(value, QuakespanError):
+            raise value
+        raise WorkerLost(value, self.messages())
+
+    def messages(self) -> str:
+        """The last lines that were printed during the latest call."""
+        lines = self._tail().partition(TIMEOUT_MARK)[0].splitlines()
+        lines = [line.strip() for line in lines if line.strip() and "0 Terminating" not in line]
+        return "\n".join(lines[-_KEPT_LINES:])
+
+    def close(self) -> None:
+        """End the process now. Another thread may do this during a call."""
+        self._closed = True
+        self._stop()
+        self._folder.cleanup()
+
+    def _tail(self) -> str:
+        try:
+            with self._log.open("rb") as log:
+                log.seek(max(0, self._log.stat().st_size - 16_000))
+                return log.read().decode(errors="replace").replace("\0", "")
+        except OSError:
+            return ""
+
+    def _autopsy(self, code: int, timeout: float | None) -> WorkerLost:
+        if timeout and TIMEOUT_MARK in self._tail():
+            return WorkerLost(f"still going after {timeout:g} s", self.messages(), timed_out=True)
+        ending = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
+        return WorkerLost(f"the solver's process {ending}", self.messages())
+
+    def _ready(self) -> subprocess.Popen[bytes]:
+        if self._closed:
+            raise AnalysisError("the work was cancelled")
+        process = self._process
+        if process is None or process.poll() is not None or self._calls >= _CALLS_PER_PROCESS:
+            self._stop()
+            self._calls = 0
+            search = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
+            with self._log.open("ab") as log:
+                process = self._process = subprocess.Popen(
+                    [
+                        sys.executable,
+                        "-P",
+                        "-m",
+                        "quakespan.analysis.worker",
+                        self._log.parent.name,
+                    ],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=log,
+                    # Its files then have plain relative names, which OpenSees opens on any system.
+                    cwd=self._folder.name,
+                    env=os.environ | _ONE_THREAD | {"PYTHONPATH": search},
+                    # Ctrl-C is for the parent, or a run cut short by it would count as a crash.
+                    start_new_session=True,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                )
+        return process
+
+    def _stop(self, grace: float = 0.0) -> None:
+        process, self._process = self._process, None
+        if process:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(grace)
+            process.kill()
+            process.wait()
+            for pipe in filter(None, (process.stdin, process.stdout)):
+                with suppress(OSError):
+                    pipe.close()
+
+
+def call_once(target: str, *arguments: object) -> Any:
+    with Sandbox() as sandbox:
+        return sandbox.call(target, *arguments)

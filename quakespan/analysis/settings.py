@@ -1,0 +1,24 @@
+"""How a time history is solved."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from quakespan.schema import Table
+from quakespan.units import Duration, PositiveFraction
+
+REVISION = 1
+"""Raised by any change of the code that changes a run's outcome, so that old runs are redone."""
+
+
+class Solver(Table):
+    """The `[solver]` table of a study."""
+
+    step: Annotated[Duration, Field(ge=1e-5, le=0.05)] = 0.005
+    free_vibration: Annotated[Duration, Field(le=600)] = 8.0
+    tolerance: Annotated[PositiveFraction, Field(le=1e-3)] = 1e-5
+    """The unbalanced force at which a step is accepted, as a share of the weight."""
+    timeout: Annotated[Duration, Field(le=1e6)] = 3600.0
+
+    def fingerprint(self) -> str:
+        return f"{REVISION} {self.model_dump(exclude={'timeout'})}"

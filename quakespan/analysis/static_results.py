@@ -1,0 +1,53 @@
+"""What modal and pushover analyses return."""
+
+from dataclasses import dataclass
+
+from quakespan.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A mode of small vibration about the state under gravity."""
+
+    period: float
+    mass_share: float
+    """The effective mass along the bridge, as a share of all the mass."""
+    shape: dict[int, tuple[float, float]]
+    """Each node's motion along the bridge and upward; the largest is 1."""
+
+    @property
+    def frequency(self) -> float:
+        return 1 / self.period
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happens in a pushover, with the last equilibrium before it."""
+
+    component: str
+    event: str
+    displacement: float
+    load: float
+
+
+@dataclass(frozen=True)
+class Pushover:
+    """A series of static equilibria, in m and kN.
+
+    `load` is the sum of the sizes of the nodal forces, and `displacement` is their mean
+    displacement weighted by force, so that the area under the curve is the work done.
+    """
+
+    displacement: Floats
+    load: Floats
+    loops: dict[str, tuple[Floats, Floats]]
+    """Each component's deformation and force."""
+    pier_load: Floats
+    """The sum of the piers' shears."""
+    events: list[Event]
+    ending: str
+    converged: bool
+
+    def event(self, component: str, event: str) -> Event | None:
+        wanted = (component, event)
+        return next((each for each in self.events if (each.component, each.event) == wanted), None)

@@ -1,0 +1,81 @@
+"""One time history."""
+
+import math
+import time
+from pathlib import Path
+
+from quakespan.analysis import gravity
+from quakespan.analysis.engine import ops
+from quakespan.analysis.history import History
+from quakespan.analysis.recorder import Recorder, channels_of, reached_now
+from quakespan.analysis.recovery import Recovery
+from quakespan.analysis.settings import Solver
+from quakespan.models.model import Model
+from quakespan.models.responses import X
+from quakespan.records.record import Record
+from quakespan.store.runs import Outcome, Status
+from quakespan.units import GRAVITY
+
+_STEPS_PER_CALL = 100
+_ITERATIONS = 12
+# Bossak: second order, with the internal forces in balance at the end of each step, and slight
+# damping of frequencies that the step cannot follow.
+_INTEGRATOR = ("GeneralizedAlpha", 1.05, 1.0)
+
+
+def outcome(model: Model, record: Record, scale: float, solver: Solver) -> Outcome:
+    return simulate(model, record, scale, solver)[0]
+
+
+def simulate(model: Model, record: Record, scale: float, solver: Solver) -> tuple[Outcome, History]:
+    started = time.perf_counter()
+    gravity.stand(model)
+    _prepare(model, record, scale, solver)
+    signals = [each.signal for each in (*model.edps, *model.collapse)]
+    recorder = Recorder(channels_of(signals), Path())
+    recovery = Recovery()
+    converged = _march(model, record.duration + solver.free_vibration, solver.step, recovery)
+    history = History(*recorder.finish())
+
+    status, cause = Status.COMPLETED, ""
+    # The whole history decides, so the outcome does not depend on when the march looked.
+    if collapse := history.first_reached(model.collapse):
+        history = history.through(collapse[0])
+        status, cause = Status.COLLAPSED, collapse[1].label
+    elif not converged:
+        status, cause = Status.UNCONVERGED, f"no equilibrium after {history.time[-1]:.3f} s"
+    if not history.is_finite():
+        status, cause = Status.UNCONVERGED, "the response is not a number"
+    shaking_ends = record.duration if status is Status.COMPLETED else math.inf
+    return Outcome(
+        status=status,
+        cause=cause,
+        edps=history.demands(model.edps, shaking_ends),
+        end_time=float(history.time[-1]),
+        steps=history.time.size - 1,
+        recoveries=recovery.count,
+        recovery=recovery.describe(),
+        seconds=time.perf_counter() - started,
+    ), history
+
+
+def _prepare(model: Model, record: Record, scale: float, solver: Solver) -> None:
+    gravity.execute(model.damping)
+    # A Path series is zero at its last sample, so that sample is an added zero.
+    values = [*record.acceleration.tolist(), 0.0]
+    ops.timeSeries("Path", 2, "-dt", record.dt, "-values", *values, "-factor", scale * GRAVITY)
+    ops.pattern("UniformExcitation", 2, X, "-accel", 2)
+    gravity.prepare_solver("ProfileSPD", solver.tolerance * model.weight, _ITERATIONS)
+    ops.integrator(*_INTEGRATOR)
+    ops.analysis("Transient")
+
+
+def _march(model: Model, duration: float, step: float, recovery: Recovery) -> bool:
+    """Advance to the end or to collapse. False if a step could not be crossed."""
+    total = math.ceil(duration / step - 1e-9)
+    while (left := total - round(ops.getTime() / step)) > 0:
+        if ops.analyze(min(left, _STEPS_PER_CALL), step) != 0 and not recovery.cross(step):
+            return False
+        if reached_now(model.collapse):
+            break
+    return True

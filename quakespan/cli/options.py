@@ -1,0 +1,39 @@
+"""The arguments that commands share.
+
+Commands import the library when they run, not before, so that `--help` answers at once.
+"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from quakespan.errors import InputError
+
+if TYPE_CHECKING:
+    from quakespan.study.study import Study
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's TOML file.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a key with a TOML value; the bridge's keys begin 'bridge.'. Repeatable.",
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def open_study(path: Path, settings: list[str] | None) -> "Study":
+    from quakespan.schema import parse_setting
+    from quakespan.study.study import load_study
+
+    return load_study(path, dict(parse_setting(text) for text in settings or ()))
+
+
+def numbers(text: str, option: str) -> list[float]:
+    try:
+        return [float(word) for word in text.split(",") if word.strip()]
+    except ValueError:
+        raise InputError(f"{option} {text}: give numbers with commas between: 0.2,1.0") from None

@@ -1,0 +1,96 @@
+"""The modal and pushover commands."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from quakespan.cli.options import AsJson, Settings, StudyFile, numbers, open_study
+from quakespan.cli.printing import print_json, print_table
+from quakespan.errors import AnalysisError
+
+
+def modal(
+    study: StudyFile,
+    modes: Annotated[int, typer.Option(help="How many modes.")] = 3,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """The bridge's periods under its own weight."""
+    from quakespan.report.files import save_figure
+    from quakespan.report.model_figures import mode_shapes
+    from quakespan.study import statics
+
+    loaded = open_study(study, settings)
+    found = statics.modal(loaded, modes)
+    figure = loaded.results_folder / "figures" / "modes.png"
+    save_figure(lambda: mode_shapes(loaded.model, found[:6]), figure)
+    rows = [(n, x.period, x.frequency, x.mass_share) for n, x in enumerate(found, 1)]
+    if as_json:
+        keys = ("mode", "period_s", "frequency_hz", "mass_share")
+        print_json([dict(zip(keys, row, strict=True)) for row in rows])
+        return
+    print_table(
+        ("Mode", "Period [s]", "Frequency [Hz]", "Mass along the bridge"),
+        [
+            (str(n), f"{period:.4f}", f"{hertz:.3f}", f"{share:.1%}")
+            for n, period, hertz, share in rows
+        ],
+    )
+    print(f"Shapes: {figure}")
+
+
+def pushover(
+    study: StudyFile,
+    pattern: Annotated[
+        str, typer.Option(help="uniform, modal, or a force for each end of a span: 1,2,2,1")
+    ] = "uniform",
+    pier: Annotated[int | None, typer.Option(help="Push this pier alone; the first is 1.")] = None,
+    target: Annotated[str, typer.Option(help="Where to stop; negative pushes left.")] = "1 m",
+    cycles: Annotated[str, typer.Option(help="Amplitudes to cycle through: 50mm,100mm")] = "",
+    step: Annotated[str, typer.Option(help="The longest step.")] = "2 mm",
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Push the bridge, or one pier, and list what happens in order."""
+    from quakespan.report import tables
+    from quakespan.report.files import save_figure
+    from quakespan.report.model_figures import pushover_curve
+    from quakespan.report.writing import write_csv
+    from quakespan.study import statics
+
+    loaded = open_study(study, settings)
+    result = statics.pushover(
+        loaded,
+        pattern=pattern if pattern[:1].isalpha() else numbers(pattern, "--pattern"),
+        pier=pier,
+        target=target,
+        cycles=[word for word in cycles.split(",") if word.strip()],
+        step=step,
+    )
+    name = "pushover" if pier is None else f"pushover_pier_{pier}"
+    curve, figure = (loaded.results_folder / x for x in (f"{name}.csv", f"figures/{name}.png"))
+    write_csv(tables.pushover(result), curve)
+    save_figure(lambda: pushover_curve(result), figure)
+    peak = float(abs(result.load).max())
+    if as_json:
+        print_json(
+            {
+                "units": {"displacement": "m", "load": "kN"},
+                "peak_load": peak,
+                "ending": result.ending,
+                "converged": result.converged,
+                "events": [asdict(event) for event in result.events],
+                "displacement": result.displacement.tolist(),
+                "load": result.load.tolist(),
+            }
+        )
+    else:
+        rows = [
+            (f"{x.component} {x.event}", f"{1000 * x.displacement:.1f}", f"{x.load:,.0f}")
+            for x in result.events
+        ]
+        print_table(("Event", "Displacement [mm]", "Load [kN]"), rows)
+        print(f"Peak load: {peak:,.0f} kN. End: {result.ending}.\nCurve: {curve}\nFigure: {figure}")
+    if not result.converged:
+        raise AnalysisError(f"the pushover stopped early: {result.ending}; try a shorter --step")

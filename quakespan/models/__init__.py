@@ -1,0 +1,1 @@
+"""The parts of a bridge, and the OpenSees commands that they stand for."""

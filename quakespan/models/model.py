@@ -1,0 +1,118 @@
+"""A model as data: OpenSeesPy commands, and what to measure once they have been run."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from quakespan.models.responses import Edp, Limit, Loop
+from quakespan.units import GRAVITY
+
+Argument = int | float | str
+
+
+class Command(NamedTuple):
+    """One call of OpenSeesPy."""
+
+    name: str
+    arguments: tuple[Argument, ...]
+
+
+class Member(NamedTuple):
+    """A line or a symbol in the drawing of a model."""
+
+    role: str
+    start: int
+    end: int
+
+
+@dataclass
+class Model:
+    """A plane model in kN, m, s and tonne. Parts append to it, and are handed their tags."""
+
+    name: str = ""
+    structure: list[Command] = field(default_factory=list)
+    damping: list[Command] = field(default_factory=list)
+    nodes: dict[int, tuple[float, float]] = field(default_factory=dict)
+    masses: dict[int, float] = field(default_factory=dict)
+    rotary_inertias: dict[int, float] = field(default_factory=dict)
+    members: list[Member] = field(default_factory=list)
+    deck_nodes: list[int] = field(default_factory=list)
+    """The ends of the spans from left to right; an expansion joint has two."""
+    pier_tops: list[int] = field(default_factory=list)
+    edps: list[Edp] = field(default_factory=list)
+    collapse: list[Limit] = field(default_factory=list)
+    events: list[Limit] = field(default_factory=list)
+    loops: list[Loop] = field(default_factory=list)
+    _tags: Counter[str] = field(default_factory=Counter)
+    _defined: dict[object, int] = field(default_factory=dict)
+
+    def add(self, name: str, *arguments: Argument) -> None:
+        self.structure.append(Command(name, arguments))
+
+    def tag(self, family: str) -> int:
+        self._tags[family] += 1
+        return self._tags[family]
+
+    def define(self, family: str, kind: str, *arguments: Argument) -> int:
+        """The tag of a material, transformation or the like, which equal definitions share."""
+        definition = (family, kind, arguments)
+        if definition not in self._defined:
+            self._defined[definition] = self.tag(family)
+            self.add(family, kind, self._defined[definition], *arguments)
+        return self._defined[definition]
+
+    def material(self, kind: str, *arguments: Argument) -> int:
+        return self.define("uniaxialMaterial", kind, *arguments)
+
+    def fiber_section(self, fibers: tuple[tuple[float, float, int], ...]) -> int:
+        """A section of (offset, area, material) fibers."""
+        if fibers not in self._defined:
+            self._defined[fibers] = self.tag("section")
+            self.add("section", "Fiber", self._defined[fibers])
+            for offset, area, material in fibers:
+                self.add("fiber", offset, 0.0, area, material)
+        return self._defined[fibers]
+
+    def node(self, x: float, y: float, fixed: tuple[int, int, int] | None = None) -> int:
+        tag = self.tag("node")
+        self.nodes[tag] = (x, y)
+        self.add("node", tag, x, y)
+        if fixed:
+            self.add("fix", tag, *fixed)
+        return tag
+
+    def element(self, role: str, kind: str, start: int, end: int, *arguments: Argument) -> int:
+        tag = self.tag("element")
+        self.members.append(Member(role, start, end))
+        self.add("element", kind, tag, start, end, *arguments)
+        return tag
+
+    def add_mass(self, node: int, mass: float) -> None:
+        """Lump a mass at a node; gravity acts on it too."""
+        self.masses[node] = self.masses.get(node, 0.0) + mass
+
+    @property
+    def weight(self) -> float:
+        """The weight that moves with the deck, in kN."""
+        return GRAVITY * sum(self.masses.values())
+
+    def commands(self) -> list[Command]:
+        """Everything that OpenSees needs before the gravity analysis."""
+        masses = []
+        for node in sorted(self.masses.keys() | self.rotary_inertias.keys()):
+            mass = self.masses.get(node, 0.0)
+            masses.append(Command("mass", (node, mass, mass, self.rotary_inertias.get(node, 0.0))))
+        return [
+            Command("model", ("basic", "-ndm", 2, "-ndf", 3)),
+            *self.structure,
+            *masses,
+            Command("timeSeries", ("Linear", 1)),
+            Command("pattern", ("Plain", 1, 1)),
+            *(Command("load", (n, 0.0, -GRAVITY * m, 0.0)) for n, m in self.masses.items()),
+        ]
+
+    def fingerprint(self) -> str:
+        """A hash of all that can change a run's result, and of nothing else."""
+        content = (self.commands(), self.damping, self.edps, self.collapse)
+        return hashlib.sha256(repr(content).encode()).hexdigest()

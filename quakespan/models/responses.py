@@ -1,0 +1,144 @@
+"""What is measured on a model: signals, the EDPs drawn from them, and limits on them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakespan.arrays import Floats
+
+X, Y, ROTATION = 1, 2, 3
+
+
+@dataclass(frozen=True)
+class Motion:
+    """A node's displacement relative to the ground."""
+
+    node: int
+    dof: int
+
+
+@dataclass(frozen=True)
+class ElementValue:
+    """One of the values that an element gives for `query`."""
+
+    element: int
+    query: tuple[str, ...]
+    index: int
+
+
+Channel = Motion | ElementValue
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A weighted sum of channels, such as a drift or the opening of a joint."""
+
+    terms: tuple[tuple[Channel, float], ...]
+
+    @classmethod
+    def between(cls, left: int, right: int) -> "Signal":
+        """How far two nodes have moved apart along the bridge."""
+        return cls(((Motion(right, X), 1.0), (Motion(left, X), -1.0)))
+
+    def __neg__(self) -> "Signal":
+        return Signal(tuple((channel, -weight) for channel, weight in self.terms))
+
+    def history(self, channels: Mapping[Channel, Floats]) -> Floats:
+        return np.sum([weight * channels[channel] for channel, weight in self.terms], axis=0)
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The largest size, in either direction."""
+
+    def of(self, time: Floats, values: Floats, shaking_ends: float) -> float:
+        return float(np.abs(values).max())
+
+
+@dataclass(frozen=True)
+class PositivePeak:
+    """The largest positive value."""
+
+    def of(self, time: Floats, values: Floats, shaking_ends: float) -> float:
+        return max(float(values.max()), 0.0)
+
+
+@dataclass(frozen=True)
+class Residual:
+    """The size of the offset about which the structure swings once the shaking has ended.
+
+    A lightly damped bridge is still moving when the run ends, so its last value is no residual.
+    A Hann window over the free vibration averages the swing out.
+    """
+
+    def of(self, time: Floats, values: Floats, shaking_ends: float) -> float:
+        if time[-1] <= shaking_ends:
+            return np.nan
+        window = np.hanning(2001)
+        after = np.interp(np.linspace(shaking_ends, time[-1], window.size), time, values)
+        return abs(float(np.average(after, weights=window)))
+
+
+@dataclass(frozen=True)
+class PastClearance:
+    """The farthest travel beyond a clearance on either side; `fracture` once that is reached."""
+
+    closing: float
+    opening: float
+    fracture: float
+
+    def of(self, time: Floats, values: Floats, shaking_ends: float) -> float:
+        if np.abs(values).max() >= self.fracture:
+            return self.fracture
+        return float(max(values.max() - self.opening, -values.min() - self.closing, 0.0))
+
+
+Reduction = Peak | PositivePeak | Residual | PastClearance
+
+
+@dataclass(frozen=True)
+class Edp:
+    """An engineering demand parameter of one component: its history reduced to a number."""
+
+    group: str
+    component: str
+    unit: str
+    signal: Signal
+    reduction: Reduction
+
+    @property
+    def name(self) -> str:
+        return f"{self.group}_{self.component}" if self.component else self.group
+
+    @property
+    def ceiling(self) -> float:
+        """The value at which the EDP stops growing."""
+        return self.reduction.fracture if isinstance(self.reduction, PastClearance) else np.inf
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Something that happens to a component when a signal rises to `value`."""
+
+    component: str
+    event: str
+    signal: Signal
+    value: float
+
+    @property
+    def label(self) -> str:
+        return f"{self.component} {self.event}"
+
+    def either_way(self) -> tuple["Limit", "Limit"]:
+        return self, Limit(self.component, self.event, -self.signal, self.value)
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A component's force against its deformation."""
+
+    kind: str
+    component: str
+    deformation: Signal
+    force: Signal

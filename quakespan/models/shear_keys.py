@@ -1,0 +1,105 @@
+"""Shear keys, which tie a span to its support along the bridge."""
+
+from typing import Literal, NamedTuple, Self
+
+from pydantic import model_validator
+
+from quakespan.models.model import Model
+from quakespan.models.responses import Edp, ElementValue, Limit, Loop, PastClearance, Signal, X
+from quakespan.schema import KeyFault, Switch, Table
+from quakespan.units import Clearance, Force, Length, Ratio, Stiffness
+
+_NEVER_YIELDS = 1e12  # kN
+# With no clearance on either side, round-off would decide whether one spring, both or neither is
+# in contact at rest, and so the periods. Both sides therefore meet a nanometre from zero.
+_OFFSET = 1e-9
+
+
+class Contact(Table):
+    """An elastic-plastic spring behind a clearance. What it yields widens the clearance."""
+
+    stiffness: Stiffness
+    strength: Force | None = None
+    clearance: Clearance = 0.0
+
+    def material(self, model: Model, sign: int) -> int:
+        strength = sign * (self.strength or _NEVER_YIELDS)
+        start = sign * self.clearance or _OFFSET
+        # Without "damage", OpenSees closes the widened gap again on unloading.
+        return model.material("ElasticPPGap", self.stiffness, strength, start, 0.0, "damage")
+
+
+class Friction(Table):
+    """Sliding under the dead load, with the full force reached at a small `slip`."""
+
+    coefficient: Ratio
+    slip: Length
+
+    def material(self, model: Model, weight: float) -> int:
+        return model.material("ElasticPP", self.coefficient * weight / self.slip, self.slip)
+
+
+class Seat(NamedTuple):
+    """Where a connection sits. Its nodes part when the span moves away from its support."""
+
+    joint: str
+    component: str
+    name: str
+    left: int
+    right: int
+    weight: float
+
+
+class ShearKey(Table):
+    """A gap, a hook and friction in parallel, all lost at fracture (Zhang, section 5.2.2.5).
+
+    The gap resists closing and the hook opening. With `gap_survives`, the gap is a backwall that
+    still stands once the rest has broken.
+    """
+
+    kind: Literal["shear-key"]
+    gap: Contact
+    hook: Contact
+    friction: Friction | None = None
+    fracture_deformation: Length
+    gap_survives: Switch = False
+
+    @model_validator(mode="after")
+    def _breaks_after_contact(self) -> Self:
+        for side, contact in (("gap", self.gap), ("hook", self.hook)):
+            if contact.clearance >= self.fracture_deformation:
+                raise KeyFault(
+                    f"{side}.clearance",
+                    f"must be less than fracture_deformation ({self.fracture_deformation:g} m), "
+                    "which is measured from rest; a bare number is in m",
+                )
+        return self
+
+    def material(self, model: Model, weight: float) -> int:
+        gap = self.gap.material(model, -1)
+        lost = [self.hook.material(model, +1), *([] if self.gap_survives else [gap])]
+        if self.friction and self.friction.coefficient:
+            lost.append(self.friction.material(model, weight))
+        reach = self.fracture_deformation
+        intact = model.material("Parallel", *lost)
+        key = model.material("MinMax", intact, "-min", -reach, "-max", reach)
+        return model.material("Parallel", key, gap) if self.gap_survives else key
+
+    def build(self, model: Model, seat: Seat) -> None:
+        material = self.material(model, seat.weight)
+        element = model.element(
+            "key", "zeroLength", seat.left, seat.right, "-mat", material, "-dir", X
+        )
+        name, opening = f"{seat.name} key", Signal.between(seat.left, seat.right)
+        travel = PastClearance(self.gap.clearance, self.hook.clearance, self.fracture_deformation)
+        model.edps.append(Edp(f"{seat.joint}_key", seat.component, "m", opening, travel))
+        force = Signal(((ElementValue(element, ("force",), 3), 1.0),))
+        model.loops.append(Loop("key", name, opening, force))
+        for contact, signal in ((self.hook, opening), (self.gap, -opening)):
+            if contact.clearance:
+                model.events.append(Limit(name, "makes contact", signal, contact.clearance))
+            if contact.strength:
+                at_yield = contact.clearance + contact.strength / contact.stiffness
+                if at_yield < self.fracture_deformation:
+                    model.events.append(Limit(name, "yields", signal, at_yield))
+            model.events.append(Limit(name, "breaks", signal, self.fracture_deformation))

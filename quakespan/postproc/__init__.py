@@ -1,0 +1,1 @@
+"""Hazard, demand, fragility, damage and loss, on plain arrays and tables."""

@@ -1,0 +1,123 @@
+"""The distribution of an EDP given intensity, among runs that did not collapse."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from quakespan.arrays import Floats
+from quakespan.errors import InputError
+from quakespan.postproc.fragility import Chance, chance_given_intensity
+
+FEWEST_RUNS = 3
+"""At one level, for that level to say anything of a distribution."""
+
+Quantiles = Callable[[Floats, Floats], Floats]
+"""From intensities and standard normal scores, which broadcast together, to demands."""
+
+
+class Scores(NamedTuple):
+    """A standard normal variable, as points and their probabilities."""
+
+    z: Floats
+    weights: Floats
+
+
+def scores(count: int = 401) -> Scores:
+    z = np.linspace(-5.0, 5.0, count)
+    weights = np.exp(-0.5 * z**2)
+    return Scores(z, weights / weights.sum())
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A continuous body, and a point mass at `ceiling` for a component that has broken."""
+
+    body: Quantiles
+    ceiling: float = np.inf
+    broken: Chance = np.zeros_like
+
+    def outcomes(self, im: Floats, grid: Scores) -> tuple[Floats, Floats]:
+        """Demands and their probabilities, with a row for each intensity."""
+        values = np.minimum(self.body(im[:, None], grid.z[None, :]), self.ceiling)
+        if np.isinf(self.ceiling):
+            return values, np.broadcast_to(grid.weights, values.shape)
+        broken = self.broken(im)[:, None]
+        return (
+            np.hstack([values, np.full_like(broken, self.ceiling)]),
+            np.hstack([(1 - broken) * grid.weights, broken]),
+        )
+
+    def quantile(self, im: Floats, z: Floats) -> Floats:
+        """The demand at a standard normal score, for each pair of `im` and `z`."""
+        if np.isinf(self.ceiling):
+            return self.body(im, z)
+        within = ndtr(z) / np.maximum(1 - self.broken(im), 1e-300)
+        intact = np.minimum(self.body(im, ndtri(np.clip(within, 1e-9, 1 - 1e-9))), self.ceiling)
+        return np.where(within < 1, intact, self.ceiling)
+
+
+def checked_runs(im: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
+    levels, demands = np.asarray(im, dtype=float), np.asarray(values, dtype=float)
+    if levels.ndim != 1 or levels.shape != demands.shape or not levels.size:
+        raise InputError("a demand model needs one demand for each intensity")
+    if not np.all((levels > 0) & (demands >= 0) & np.isfinite(demands)):
+        raise InputError("intensities must be positive, and demands zero or more")
+    return levels, demands
+
+
+def empirical_demand(im: ArrayLike, values: ArrayLike, ceiling: float = np.inf) -> Demand:
+    """Each stripe's demands as they are, with equal quantiles joined between stripes.
+
+    Bridges with gaps and brittle parts give demands with zeros, two humps and upper bounds, which
+    no lognormal follows.
+    """
+    levels, demands = checked_runs(im, values)
+    intact = demands < ceiling
+    samples = {x: np.sort(demands[intact & (levels == x)]) for x in np.unique(levels[intact])}
+    samples = {x: each for x, each in samples.items() if each.size >= FEWEST_RUNS} or samples
+    samples = samples or {levels.min(): np.array([ceiling])}
+    sizes = np.array([each.size for each in samples.values()])
+    starts, pooled = np.cumsum(sizes) - sizes, np.concatenate(list(samples.values()))
+
+    def at_stripe(index: np.ndarray, z: Floats) -> Floats:
+        rank = np.minimum((ndtr(z) * sizes[index]).astype(int), sizes[index] - 1)
+        return pooled[starts[index] + rank]
+
+    body = joined_stripes(np.array(list(samples)), at_stripe)
+    if intact.all():
+        return Demand(body, ceiling)
+    return Demand(body, ceiling, chance_given_intensity(levels, ~intact))
+
+
+def joined_stripes(levels: Floats, at_stripe: Callable[[np.ndarray, Floats], Floats]) -> Quantiles:
+    """Quantiles at any intensity from those at `levels`, by power laws between neighbours.
+
+    Outside the levels, the medians of the nearest two set the power. Below them it is at least
+    one: weak shaking leaves a bridge linear, or inside its gaps.
+    """
+    medians = at_stripe(np.arange(levels.size), np.zeros(levels.size))
+    logs = np.log(levels)
+    powers = np.ones(1)
+    if levels.size > 1:
+        known = (medians[1:] > 0) & (medians[:-1] > 0)
+        powers = np.where(known, np.diff(np.log(np.maximum(medians, 1e-300))) / np.diff(logs), 1.0)
+    below, above = max(powers[0], 1.0), max(powers[-1], 0.0)
+
+    def quantiles(im: Floats, z: Floats) -> Floats:
+        log_im = np.log(im)
+        place = np.interp(log_im, logs, np.arange(levels.size))
+        left = place.astype(int)
+        share = place - left
+        low, high = at_stripe(left, z), at_stripe(np.minimum(left + 1, levels.size - 1), z)
+        # No power law passes through zero.
+        inside = np.where(
+            low * high > 0, low ** (1 - share) * high**share, low + share * (high - low)
+        )
+        outside = below * np.minimum(log_im - logs[0], 0) + above * np.maximum(log_im - logs[-1], 0)
+        return inside * np.exp(np.minimum(outside, 50))
+
+    return quantiles

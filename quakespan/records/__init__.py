@@ -1,0 +1,1 @@
+"""Ground-motion records and their intensity measures."""

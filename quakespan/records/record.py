@@ -1,0 +1,66 @@
+"""One channel of ground acceleration."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quakespan.arrays import Floats
+from quakespan.errors import InputError
+
+MOST_SAMPLES = 2_000_000
+MOST_SECONDS = 3600.0
+_COARSEST_STEP = 0.1  # s
+_FINEST_STEP = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Acceleration in g at even steps of `dt` seconds, the first at time zero.
+
+    Channels of one instrument in one earthquake share a `recording`.
+    """
+
+    name: str
+    dt: float
+    acceleration: Floats
+    recording: str = ""
+    vertical: bool = False
+
+    def __post_init__(self) -> None:
+        values = np.array(self.acceleration, dtype=float)
+        values.flags.writeable = False
+        object.__setattr__(self, "acceleration", values)
+        object.__setattr__(self, "dt", float(self.dt))
+        object.__setattr__(self, "recording", self.recording or self.name)
+        if values.ndim != 1 or not 2 <= values.size <= MOST_SAMPLES:
+            raise InputError(f"{self.name}: needs one row of 2 to {MOST_SAMPLES:,} samples")
+        if not np.isfinite(values).all():
+            first = np.flatnonzero(~np.isfinite(values))[0] + 1
+            raise InputError(f"{self.name}: sample {first} is NaN or infinite; mend the record")
+        if not _FINEST_STEP <= self.dt <= _COARSEST_STEP:
+            raise InputError(
+                f"{self.name}: a time step of {self.dt:g} s is not within {_FINEST_STEP:g} to "
+                f"{_COARSEST_STEP:g} s; give it in seconds"
+            )
+        if self.duration > MOST_SECONDS:
+            raise InputError(f"{self.name}: is longer than the limit of {MOST_SECONDS:g} s")
+
+    @property
+    def npts(self) -> int:
+        return self.acceleration.size
+
+    @property
+    def duration(self) -> float:
+        return (self.npts - 1) * self.dt
+
+    @property
+    def pga(self) -> float:
+        """Peak ground acceleration, in g."""
+        return float(np.abs(self.acceleration).max())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the motion, whatever its name."""
+        return hashlib.sha256(np.append(self.acceleration, self.dt).astype("<f8")).hexdigest()

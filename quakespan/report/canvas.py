@@ -1,0 +1,67 @@
+"""The look that all figures share."""
+
+import io
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from matplotlib import cycler, rc_context
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
+BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK, GREY = COLOURS
+_WIDTH = 9.5  # inches
+_STYLE: Any = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10,
+    "font.size": 9,
+    "grid.color": "#e6e6e6",
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a $ in a user's text is a $
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with rc_context(_STYLE):
+        yield
+
+
+def panels(count: int, across: int = 3, height: float = 2.7) -> tuple[Figure, list[Axes]]:
+    across = min(across, count)
+    down = math.ceil(count / across)
+    figure = Figure(figsize=(_WIDTH, height * down), layout="constrained")
+    return figure, [figure.add_subplot(down, across, place + 1) for place in range(count)]
+
+
+def logarithmic(axes: Axes, which: str) -> None:
+    """Logarithmic axes ("x", "y" or "xy") with plain numbers on them."""
+    for letter in which:
+        getattr(axes, f"set_{letter}scale")("log")
+        axis: Axis = getattr(axes, f"{letter}axis")
+        low, high = sorted(axis.get_view_interval())
+        if high < 30 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.0f}" if x >= 1 else f"{x:g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def shown(unit: str) -> tuple[float, str]:
+    """The factor and the unit in which a demand is plotted."""
+    return (1000.0, "mm") if unit == "m" else (1.0, unit or "-")
+
+
+def png(figure: Figure) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=150, metadata={"Software": None})
+    return picture.getvalue()

@@ -1,0 +1,83 @@
+"""What is known of a run, and of the table that a study's runs make."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from math import inf
+from typing import Any
+
+
+class Status(StrEnum):
+    """How a run ended. Only the first two say anything about the bridge."""
+
+    COMPLETED = "completed"
+    COLLAPSED = "collapsed"
+    UNCONVERGED = "unconverged"
+    CRASHED = "crashed"
+    TIMED_OUT = "timed_out"
+
+
+UNFINISHED = (Status.UNCONVERGED, Status.CRASHED, Status.TIMED_OUT)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a simulation gave. If it did not complete, `edps` are the peaks up to its end."""
+
+    status: Status
+    edps: dict[str, float] = field(default_factory=dict)
+    cause: str = ""
+    messages: str = ""
+    end_time: float = 0.0
+    steps: int = 0
+    recoveries: int = 0
+    recovery: str = ""
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Label:
+    """A run's place in a study. `run` is the hash of all that decides its outcome."""
+
+    run: str
+    record: str
+    recording: str
+    im: float
+    scale: float
+    measures: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def order(self) -> tuple[object, ...]:
+        return self.im, self.record, self.run
+
+
+@dataclass(frozen=True)
+class Run:
+    label: Label
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class EdpColumn:
+    """An EDP of one component, or (with `largest`) the largest in its group."""
+
+    unit: str
+    group: str
+    largest: bool = False
+    ceiling: float = inf
+
+
+@dataclass(frozen=True)
+class Header:
+    """What a table of runs is about."""
+
+    study: dict[str, Any]
+    im: str
+    measures: dict[str, str]
+    """The unit of each intensity measure, `im` among them."""
+    edps: dict[str, EdpColumn]
+    quakespan_version: str
+    opensees_version: str
+
+    @property
+    def im_unit(self) -> str:
+        return self.measures[self.im]

@@ -1,0 +1,56 @@
+"""Users' text files, in whichever encoding they were saved."""
+
+import codecs
+from pathlib import Path
+
+from quakespan.errors import InputError, suggest
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, most_megabytes: int) -> bytes:
+    """The file's contents, refused before reading if it is past the limit."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; name a file in it")
+        if path.stat().st_size > most_megabytes * 1_000_000:
+            raise InputError(f"{path}: is larger than the limit of {most_megabytes} MB")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file; {missing_file_mend(path)}") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def missing_file_mend(path: Path) -> str:
+    """What to do about a path that names nothing."""
+    if not path.parent.is_dir():
+        return f"the folder {path.parent} does not exist"
+    names = sorted(entry.name for entry in path.parent.iterdir())
+    return suggest(path.name, names) if names else f"the folder {path.parent} is empty"
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with plain line ends and spaces. What is not Unicode is read as Windows-1252."""
+    encoding = next((code for mark, code in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1 and data[:64].count(0) > len(data[:64]) / 3:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{name}: is not a text file; save it as plain text")
+    text = text.replace("\ufeff", "").replace("\u00a0", " ").replace("\u2212", "-")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path, most_megabytes: int) -> str:
+    return decode(read_bytes(path, most_megabytes), str(path))

@@ -1,0 +1,1 @@
+"""Published values beside computed ones, in a file for each publication."""

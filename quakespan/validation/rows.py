@@ -1,0 +1,39 @@
+"""One published value beside its computed one."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+Basis = Literal["reproduced", "predicted", "calibrated", "compared"]
+
+
+@dataclass(frozen=True)
+class Row:
+    id: str
+    quantity: str
+    published: float
+    computed: float
+    unit: str
+    tolerance: str | None
+    basis: Basis
+    passed: bool | None
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def within(
+    id: str, quantity: str, published: float, computed: float, unit: str, share: float, basis: Basis
+) -> Row:
+    passed = bool(abs(computed - published) <= share * abs(published))
+    return Row(id, quantity, published, float(computed), unit, f"{100 * share:g} %", basis, passed)
+
+
+def within_absolute(
+    id: str, quantity: str, published: float, computed: float, margin: float, basis: Basis
+) -> Row:
+    passed = bool(abs(computed - published) <= margin)
+    return Row(id, quantity, published, float(computed), "", f"{margin:g} absolute", basis, passed)
+
+
+def compared(id: str, quantity: str, published: float, computed: float, unit: str) -> Row:
+    return Row(id, quantity, published, float(computed), unit, None, "compared", None)
