@@ -162,13 +162,15 @@ def assign(data: dict[str, Any], key: str, value: Any) -> None:
         if isinstance(place, list):
             if not str(step).isdigit() or int(step) >= len(place):
                 raise InputError(f"{key}: choose an entry from [0] to [{len(place) - 1}]")
-            step = int(step)
-        elif not isinstance(place, dict) or isinstance(step, int):
+            entry: Any = int(step)
+        elif isinstance(place, dict) and isinstance(step, str):
+            entry = step
+            place.setdefault(step, {})
+        else:
             raise InputError(f"{key}: there is no table or list to hold {step}; check the key")
         if number == len(steps):
-            place[step] = value
-        else:
-            place = place[step] if isinstance(place, list) else place.setdefault(step, {})
+            place[entry] = value
+        place = place[entry]
 
 
 def parse_setting(text: str) -> tuple[str, Any]:

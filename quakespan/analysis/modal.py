@@ -11,14 +11,29 @@ from quakespan.errors import AnalysisError
 from quakespan.models.model import Model
 from quakespan.models.responses import X
 
+_SEARCHED = 12
 _SMALL_MODEL = 150  # equations
-_LONGEST_PERIOD = 1000.0  # s; beyond it, a mode is a mechanism
+_LONGEST_PERIOD = 100.0  # s; beyond it, a mode is a mechanism
 _SHORTEST_PERIOD = 1e-6  # s; below it, a mode is one of the massless freedoms
 
 
 def modes(model: Model, count: int) -> list[Mode]:
     """The first `count` modes, or as many as the model has."""
     gravity.stand(model)
+    return _standing_modes(model, count)
+
+
+def main_mode(model: Model) -> Mode:
+    """Among the first modes, the one that moves the most mass along the bridge."""
+    gravity.stand(model)
+    return standing_main_mode(model)
+
+
+def standing_main_mode(model: Model) -> Mode:
+    return max(_standing_modes(model, _SEARCHED), key=lambda mode: mode.mass_share)
+
+
+def _standing_modes(model: Model, count: int) -> list[Mode]:
     size = ops.systemSize()
     # ARPACK fails when asked for nearly all the modes; the dense solver is slow on large models.
     dense = size <= _SMALL_MODEL or count > len(model.masses) / 2

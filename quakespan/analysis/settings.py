@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from quakespan.schema import Table
+from quakespan.schema import Switch, Table
 from quakespan.units import Duration, PositiveFraction
 
 REVISION = 1
@@ -14,9 +14,11 @@ REVISION = 1
 class Solver(Table):
     """The `[solver]` table of a study."""
 
-    step: Annotated[Duration, Field(ge=1e-5, le=0.05)] = 0.005
+    step: Annotated[Duration, Field(ge=1e-5, le=0.05)] = 0.0025
+    adaptive: Switch = True
+    """Whether steps up to eight times as long are taken while the shaking is weak."""
     free_vibration: Annotated[Duration, Field(le=600)] = 8.0
-    tolerance: Annotated[PositiveFraction, Field(le=1e-3)] = 1e-5
+    tolerance: Annotated[PositiveFraction, Field(le=1e-3)] = 1e-4
     """The unbalanced force at which a step is accepted, as a share of the weight."""
     timeout: Annotated[Duration, Field(le=1e6)] = 3600.0
 

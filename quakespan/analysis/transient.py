@@ -7,9 +7,12 @@ from pathlib import Path
 from quakespan.analysis import gravity
 from quakespan.analysis.engine import ops
 from quakespan.analysis.history import History
+from quakespan.analysis.modal import standing_main_mode
 from quakespan.analysis.recorder import Recorder, channels_of, reached_now
 from quakespan.analysis.recovery import Recovery
+from quakespan.analysis.schedule import Stretch, schedule
 from quakespan.analysis.settings import Solver
+from quakespan.errors import AnalysisError
 from quakespan.models.model import Model
 from quakespan.models.responses import X
 from quakespan.records.record import Record
@@ -17,6 +20,7 @@ from quakespan.store.runs import Outcome, Status
 from quakespan.units import GRAVITY
 
 _STEPS_PER_CALL = 100
+_PERIOD_IF_LOOSE = 0.5  # s, for a model that has no stiffness until its gaps close
 _ITERATIONS = 12
 # Bossak: second order, with the internal forces in balance at the end of each step, and slight
 # damping of frequencies that the step cannot follow.
@@ -30,11 +34,12 @@ def outcome(model: Model, record: Record, scale: float, solver: Solver) -> Outco
 def simulate(model: Model, record: Record, scale: float, solver: Solver) -> tuple[Outcome, History]:
     started = time.perf_counter()
     gravity.stand(model)
+    stretches = schedule(record, solver, _period(model))
     _prepare(model, record, scale, solver)
-    signals = [each.signal for each in (*model.edps, *model.collapse)]
+    signals = [edp.signal for edp in model.edps] + [limit.signal for limit in model.collapse]
     recorder = Recorder(channels_of(signals), Path())
     recovery = Recovery()
-    converged = _march(model, record.duration + solver.free_vibration, solver.step, recovery)
+    converged = _march(model, stretches, recovery)
     history = History(*recorder.finish())
 
     status, cause = Status.COMPLETED, ""
@@ -59,6 +64,14 @@ def simulate(model: Model, record: Record, scale: float, solver: Solver) -> tupl
     ), history
 
 
+def _period(model: Model) -> float:
+    """Rounded, so that every machine takes the same steps."""
+    try:
+        return float(f"{standing_main_mode(model).period:.2g}")
+    except AnalysisError:
+        return _PERIOD_IF_LOOSE
+
+
 def _prepare(model: Model, record: Record, scale: float, solver: Solver) -> None:
     gravity.execute(model.damping)
     # A Path series is zero at its last sample, so that sample is an added zero.
@@ -70,12 +83,14 @@ def _prepare(model: Model, record: Record, scale: float, solver: Solver) -> None
     ops.analysis("Transient")
 
 
-def _march(model: Model, duration: float, step: float, recovery: Recovery) -> bool:
+def _march(model: Model, stretches: list[Stretch], recovery: Recovery) -> bool:
     """Advance to the end or to collapse. False if a step could not be crossed."""
-    total = math.ceil(duration / step - 1e-9)
-    while (left := total - round(ops.getTime() / step)) > 0:
-        if ops.analyze(min(left, _STEPS_PER_CALL), step) != 0 and not recovery.cross(step):
-            return False
-        if reached_now(model.collapse):
-            break
+    end = 0.0
+    for count, step in stretches:
+        end += count * step
+        while (left := round((end - ops.getTime()) / step)) > 0:
+            if ops.analyze(min(left, _STEPS_PER_CALL), step) != 0 and not recovery.cross(step):
+                return False
+            if reached_now(model.collapse):
+                return True
     return True

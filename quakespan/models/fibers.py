@@ -44,7 +44,7 @@ def circle(diameter: float) -> Layers:
 def merged(offsets: Floats, area: float) -> Layers:
     """Bars of one area, with those at one offset made a single fiber."""
     distinct, counts = np.unique(offsets.round(9), return_counts=True)
-    return Layers(distinct, counts * area)
+    return Layers(distinct, counts.astype(float) * area)
 
 
 def condensed(region: Layers, count: int) -> Layers:

@@ -44,6 +44,11 @@ class Concrete(Table):
             raise KeyFault("crushing_strength", "must not be greater than strength")
         return self
 
+    @property
+    def modulus(self) -> float:
+        """The initial slope of the parabola."""
+        return 2 * self.strength / self.strain
+
     def material(self, model: Model, gauge: float = 1.0) -> int:
         return model.material(
             "Concrete01",

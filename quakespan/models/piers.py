@@ -76,17 +76,18 @@ class Pier:
         top = model.node(x, y + height)
         model.add_mass(top, self.mass / 2)
         model.pier_tops.append(top)
-        shaft = self.section.build(model, self.section.steel.material(model), copies)
-        splice = self.splice
+        section, splice = self.section, self.splice
         length = splice.length if splice and splice.length else LOBATTO_END_WEIGHT * height
         weights = integration_weights(length / height)
-        foot, sections, gauge, hinge = base, [shaft] * 5, 1.0, None
-        if splice:
-            gauge = length if splice.formulation == "hinge" else 1.0
-            bars = splice.material(model, self.section.steel, gauge)
-            sections[0] = self.section.build(model, bars, copies, gauge)
-            if splice.formulation == "hinge":
-                foot, hinge = self._hinge(model, base, sections.pop(0))
+        hinged = splice is not None and splice.formulation == "hinge"
+        gauge = length if hinged else 1.0
+        steel = section.steel.material(model)
+        bars = splice.material(model, section.steel, gauge) if splice else steel
+        # Damage gathers at the foot. Above a splice the shaft only cracks, and needs few fibers.
+        shaft = section.build(model, steel, section.fibers // (2 if splice else 1), copies)
+        lowest = section.build(model, bars, section.fibers, copies, gauge)
+        sections = [lowest, shaft, shaft, shaft, section.uncracked(model, copies)]
+        foot, hinge = self._hinge(model, base, sections.pop(0)) if hinged else (base, None)
         count = len(sections)
         rule = (count, *sections, *LOBATTO_POINTS[-count:], *weights[-count:])
         element = model.element(

@@ -33,7 +33,7 @@ class ConcreteSection(Table):
     cover_concrete: Concrete
     steel: Steel
     density: Density = 2.4
-    fibers: Annotated[Whole, Field(ge=4, le=64)] = 10
+    fibers: Annotated[Whole, Field(ge=6, le=64)] = 10
 
     @abstractmethod
     def outline(self, inset: float) -> Layers:
@@ -69,13 +69,24 @@ class ConcreteSection(Table):
         """The fibers of the core, the cover and the bars, with `count` in the core."""
         inside = self.wall - self.cover if self.wall else self.least_size
         core = self.outline(self.cover).without(self.outline(inside))
+        bars = fibers.merged(self.bar_offsets(), self.bar_area)
         return (
             fibers.condensed(core, count),
-            fibers.condensed(self._gross().without(core), max(4, count * 3 // 5)),
-            fibers.condensed(fibers.merged(self.bar_offsets(), self.bar_area), count),
+            fibers.condensed(self._gross().without(core), max(3, count * 3 // 5)),
+            fibers.condensed(bars, max(3, count * 4 // 5)),
         )
 
-    def build(self, model: Model, bars: int, copies: int = 1, gauge: float = 1.0) -> int:
+    def uncracked(self, model: Model, copies: int) -> int:
+        """An elastic section, for where there is no moment."""
+        moduli = (self.core_concrete.modulus, self.cover_concrete.modulus, self.steel.modulus)
+        parts = list(zip(self.regions(self.fibers), moduli, strict=True))
+        axial, bending = (
+            round(sum(float(x.areas @ x.offsets**power) * modulus for x, modulus in parts))
+            for power in (0, 2)
+        )
+        return model.define("section", "Elastic", float(copies), float(axial), float(bending))
+
+    def build(self, model: Model, bars: int, count: int, copies: int, gauge: float = 1.0) -> int:
         """A fiber section for `copies` columns side by side, with bars of the material `bars`."""
         materials = (
             self.core_concrete.material(model, gauge),
@@ -85,7 +96,7 @@ class ConcreteSection(Table):
         return model.fiber_section(
             tuple(
                 (float(offset), float(area) * copies, material)
-                for region, material in zip(self.regions(self.fibers), materials, strict=True)
+                for region, material in zip(self.regions(count), materials, strict=True)
                 for offset, area in zip(*region, strict=True)
             )
         )

@@ -1,6 +1,7 @@
 """From a table of runs to fragilities, rates and losses."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,6 +57,7 @@ def _assess(sample: Sample, edps: Mapping[str, EdpColumn], ask: Question) -> Ass
     wanted = {*largest, *ask.components, *(each.edp for each in ask.mechanisms)}
     try:
         response = Response.fit(sample, wanted)
+        _fill_fragilities(found, sample, response, ask)
         if ask.hazard:
             bins = ask.hazard.bins()
             _add_rates(found, sample, response, ask, bins)
@@ -92,18 +94,34 @@ def _fragilities(sample: Sample, ask: Question) -> list[StateFinding]:
     return findings
 
 
+def _modelled(response: Response, ask: Question, im: Floats) -> list[Floats]:
+    """The chance of each state, and then of collapse, under the demand model."""
+    fallen = response.collapse(im)
+    return [
+        fallen + (1 - fallen) * chance
+        for each in ask.mechanisms
+        for chance in each.reached_given(response.demands[each.edp], im, scores())
+    ] + [fallen]
+
+
+def _fill_fragilities(found: Assessment, sample: Sample, response: Response, ask: Question) -> None:
+    """Where counting outcomes gives no curve, the sizes of the demands may still place one."""
+    im = np.geomspace(sample.im.min(), sample.im.max(), 40)
+    for index, chance in enumerate(_modelled(response, ask, im)[:-1]):
+        state = found.states[index]
+        # A state that only collapses reach is placed no better than collapse is.
+        on_its_own = np.sum(state.observed.failures - found.states[-1].observed.failures) >= 1
+        if state.fragility is None and on_its_own and chance[0] < 0.5 < chance[-1]:
+            with suppress(FitError):
+                found.states[index] = replace(state, fragility=fit_fragility(im, chance))
+
+
 def _add_rates(
     found: Assessment, sample: Sample, response: Response, ask: Question, bins: Bins
 ) -> None:
     fallen = response.collapse(bins.im)
-    standing = [
-        chance
-        for each in ask.mechanisms
-        for chance in each.reached_given(response.demands[each.edp], bins.im, scores())
-    ]
     found.im = bins.im
-    for index, given_standing in enumerate([*standing, np.zeros_like(fallen)]):
-        chance = fallen + (1 - fallen) * given_standing
+    for index, chance in enumerate(_modelled(response, ask, bins.im)):
         total = float(chance @ bins.rate)
         from_collapse = float(fallen @ bins.rate) / total if total else 0.0
         rate = Rate(total, *_shares_outside(chance, bins, sample), from_collapse)

@@ -32,7 +32,7 @@ def of_findings(found: Assessment, sample: Sample) -> Iterator[str]:
     if collapse.rate is None:
         return
     if (fewest := int(collapse.observed.runs.min())) < _FEW_RECORDS:
-        yield f"A level has only {fewest} finished runs, too few to show rare outcomes; add records."
+        yield f"A level has only {fewest} finished runs, too few for rare outcomes; add records."
     if collapse.fragility is None:
         yield (
             f"Collapse has no fitted curve ({collapse.no_fragility}). The observed fractions stand "

@@ -31,7 +31,8 @@ class StateFinding:
     observed: Counts
     fragility: Lognormal | None
     no_fragility: str
-    """Why the runs give no fragility curve."""
+    """Why the outcomes have no maximum-likelihood curve. `fragility` then is the demand model's,
+    if that has its median among the levels simulated, and otherwise None."""
     modelled: Floats | None = None
     """The chance of the state under the demand model, at the assessment's `im`."""
     rate: Rate | None = None
@@ -39,6 +40,12 @@ class StateFinding:
     @property
     def name(self) -> str:
         return f"{self.mechanism} {self.state}".strip()
+
+    @property
+    def basis(self) -> str:
+        if self.fragility is None:
+            return "none"
+        return "demand model" if self.no_fragility else "maximum likelihood"
 
 
 @dataclass(frozen=True)

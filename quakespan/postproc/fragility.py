@@ -35,7 +35,7 @@ def count(im: ArrayLike, failures: ArrayLike, runs: ArrayLike = 1.0) -> Counts:
     if not np.all((levels > 0) & (tried > 0) & (failed >= 0) & (failed <= tried * (1 + 1e-12))):
         raise InputError("intensities and runs must be positive, and failures from 0 to the runs")
     distinct, place = np.unique(levels, return_inverse=True)
-    return Counts(distinct, np.bincount(place, failed), np.bincount(place, tried))
+    return Counts(distinct, *(np.bincount(place, each).astype(float) for each in (failed, tried)))
 
 
 def fit_fragility(im: ArrayLike, failures: ArrayLike, runs: ArrayLike = 1.0) -> Lognormal:

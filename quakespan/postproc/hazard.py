@@ -82,7 +82,8 @@ class PowerLawHazard(Hazard):
 
     @classmethod
     def fit(cls, levels: ArrayLike, rates: ArrayLike) -> Self:
-        slope, intercept = np.polyfit(*np.log(checked_points(levels, rates)), 1)
+        im, rate = checked_points(levels, rates)
+        slope, intercept = np.polyfit(np.log(im), np.log(rate), 1)
         return cls(float(np.exp(intercept)), float(-slope))
 
 

@@ -63,4 +63,5 @@ class Record:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the motion, whatever its name."""
-        return hashlib.sha256(np.append(self.acceleration, self.dt).astype("<f8")).hexdigest()
+        motion = np.append(self.acceleration, self.dt).astype("<f8")
+        return hashlib.sha256(motion.tobytes()).hexdigest()

@@ -31,7 +31,7 @@ def fragilities(content: Content) -> Figure:
         axes.set(xlim=(0, top), ylim=(-0.03, 1.03))
         if axes.get_legend_handles_labels()[1]:
             axes.legend(loc="best")
-    styles = {"observed": {"marker": "o", "linestyle": ""}, "maximum likelihood": {}}
+    styles = {"observed": {"marker": "o", "linestyle": ""}, "fitted lognormal": {}}
     if found.im is not None:
         styles["demand model, which gives the rates"] = {"linestyle": "--"}
     handles = [Line2D([], [], color=BLACK) for _ in styles]

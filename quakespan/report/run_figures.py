@@ -64,6 +64,6 @@ def demands(content: Content) -> Figure:
             medians = factor * medians[medians > 0]
             axes.plot(medians.index, medians, color=BLACK, linewidth=1, label="median of completed")
             logarithmic(axes, "xy")
-    entries = {line.get_label(): line for axes in plots for line in axes.lines}
+    entries = {str(line.get_label()): line for axes in plots for line in axes.lines}
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=4)
     return figure

@@ -31,6 +31,7 @@ def state_row(found: StateFinding) -> dict[str, Any]:
         "share_from_collapse": rate and rate.from_collapse,
         "median": fragility and fragility.median,
         "dispersion": fragility and fragility.dispersion,
+        "basis": found.basis,
         "note": found.no_fragility,
     }
 
@@ -41,7 +42,7 @@ def _states(content: Content, columns: list[str]) -> pd.DataFrame:
 
 
 def fragility(content: Content) -> pd.DataFrame:
-    table = _states(content, ["median", "dispersion", "note"])
+    table = _states(content, ["median", "dispersion", "basis", "note"])
     table.insert(2, "im", content.measure.name)
     table.insert(4, "unit", content.measure.unit)
     return table

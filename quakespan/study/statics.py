@@ -66,7 +66,7 @@ def _forces(model: Model, pattern: str | Sequence[float]) -> dict[int, float]:
             raise InputError(f'"{pattern}" is not a load pattern; {suggest(pattern, _PATTERNS)}')
         if pattern == "uniform":
             return model.masses
-        mode = max(call_once("modal.modes", model, 12), key=lambda mode: mode.mass_share)
+        mode = call_once("modal.main_mode", model)
         return {node: mass * mode.shape[node][0] for node, mass in model.masses.items()}
     if len(pattern) != len(model.deck_nodes) or not np.isfinite(pattern).all() or not any(pattern):
         raise InputError(

@@ -94,8 +94,7 @@ class Study:
     @cached_property
     def first_period(self) -> float:
         """The period of the mode that moves the most mass along the bridge."""
-        modes = call_once("modal.modes", self.model, 12)
-        return max(modes, key=lambda mode: mode.mass_share).period
+        return call_once("modal.main_mode", self.model).period
 
     def _measure(self, name: str) -> Measure:
         return parse_measure(name, self.first_period if needs_period(name) else None)

@@ -80,7 +80,7 @@ def _frequency() -> Iterator[Row]:
 
 def _transfer_function() -> Iterator[Row]:
     """The peak of a pier's drift over the ground's acceleration, after a pulse of 1 mm/s2."""
-    model, solver = _study().model, Solver(free_vibration=40.0)
+    model, solver = _study().model, Solver(step=0.005, adaptive=False, free_vibration=40.0)
     pulse = Record("pulse", solver.step, 1e-4 * np.hanning(9))
     _, history = call_once("transient.simulate", model, pulse, 1.0, solver)
     time = np.arange(0, history.time[-1], solver.step)

@@ -1,0 +1,58 @@
+"""Time steps that follow the shaking: short while it is strong, longer before and after.
+
+No part of a record is ever left out. Strength is judged by what the record does to three linear
+oscillators around the model's period, each against its own peak. So the steps are known before
+the run, and are the same at every scale.
+"""
+
+import math
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from quakespan.analysis.settings import Solver
+from quakespan.records.record import Record
+from quakespan.records.spectra import oscillator
+
+_PERIOD_RATIOS = (0.6, 1.25, 2.5)  # contact shortens a period, and damage lengthens it
+_FEWEST_STEPS_PER_CYCLE = 15
+# Under each share of its peak, the response is followed with this many times the shortest step.
+_MULTIPLES = {0.7: 2, 0.5: 4, 0.25: 8}
+_LONGEST_STEP = 0.02  # s, the sampling of the coarsest usual records
+_BLOCK = 0.4  # s, during which the step stays the same
+_LOOK_AROUND = 1  # blocks
+
+
+class Stretch(NamedTuple):
+    """Some equal steps."""
+
+    steps: int
+    step: float
+
+
+def schedule(record: Record, solver: Solver, period: float) -> list[Stretch]:
+    """Steps that cover the record and the free vibration after it."""
+    duration = record.duration + solver.free_vibration
+    if not solver.adaptive:
+        return [Stretch(math.ceil(duration / solver.step - 1e-9), solver.step)]
+    longest = max(_MULTIPLES.values())
+    per_block = longest * math.ceil(_BLOCK / (longest * solver.step) - 1e-9)
+    block = per_block * solver.step
+    strength = np.zeros(math.ceil(duration / block) + 1)
+    places = (np.arange(record.npts) * record.dt / block).astype(int)
+    for ratio in _PERIOD_RATIOS:
+        response = np.abs(oscillator(record.acceleration, record.dt, ratio * period, 0.05))
+        np.maximum.at(strength, places, response / (response.max() or 1.0))
+    windows = np.lib.stride_tricks.sliding_window_view(
+        np.pad(strength, _LOOK_AROUND), 2 * _LOOK_AROUND + 1
+    )
+    nearby = windows.max(axis=1)[:-1]
+    multiples = np.ones(nearby.size, dtype=int)
+    for share, multiple in _MULTIPLES.items():
+        if multiple * solver.step <= min(period / _FEWEST_STEPS_PER_CYCLE, _LONGEST_STEP):
+            multiples[nearby < share] = multiple
+    return [
+        Stretch(len(list(blocks)) * per_block // multiple, multiple * solver.step)
+        for multiple, blocks in groupby(multiples.tolist())
+    ]
