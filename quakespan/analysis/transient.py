@@ -22,9 +22,9 @@ from quakespan.units import GRAVITY
 _STEPS_PER_CALL = 100
 _PERIOD_IF_LOOSE = 0.5  # s, for a model that has no stiffness until its gaps close
 _ITERATIONS = 12
-# Bossak: second order, with the internal forces in balance at the end of each step, and slight
-# damping of frequencies that the step cannot follow.
-_INTEGRATOR = ("GeneralizedAlpha", 1.05, 1.0)
+# Second order, and it damps the frequencies that the step cannot follow. GeneralizedAlpha is no
+# substitute: OpenSees's leaves alpha_m out of the residual, which makes it first order.
+INTEGRATOR = ("HHT", 0.8)
 
 
 def outcome(model: Model, record: Record, scale: float, solver: Solver) -> Outcome:
@@ -79,7 +79,7 @@ def _prepare(model: Model, record: Record, scale: float, solver: Solver) -> None
     ops.timeSeries("Path", 2, "-dt", record.dt, "-values", *values, "-factor", scale * GRAVITY)
     ops.pattern("UniformExcitation", 2, X, "-accel", 2)
     gravity.prepare_solver("ProfileSPD", solver.tolerance * model.weight, _ITERATIONS)
-    ops.integrator(*_INTEGRATOR)
+    ops.integrator(*INTEGRATOR)
     ops.analysis("Transient")
 
 

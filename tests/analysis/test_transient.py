@@ -28,7 +28,7 @@ def test_a_linear_oscillator_follows_the_exact_solution(
     simulate, oscillator, shaking, period, damping
 ):
     record, model = shaking(1, seconds=8), oscillator(period, damping)
-    outcome, history = simulate(model, record, 2.0, Solver(adaptive=False))
+    outcome, history = simulate(model, record, 2.0, Solver())
     time = np.arange(0, history.time[-1], 0.001)
     omega = tau / period
     exact = lsim(([-1], [1, 2 * damping * omega, omega**2]), 2 * ground(record, time), time)[1]
@@ -38,6 +38,18 @@ def test_a_linear_oscillator_follows_the_exact_solution(
     during = history.time < record.duration
     found = history.of(model.edps[0].signal)[during]
     assert found == approx(np.interp(history.time[during], time, exact), abs=0.03 * peak)
+
+
+def test_halving_the_step_quarters_the_error(simulate, oscillator, shaking):
+    record, model = shaking(1, dt=0.02), oscillator(0.4, 0.05)
+    ends = []
+    for step in (0.01, 0.005, 0.0025):
+        history = simulate(model, record, 1.0, Solver(step=step, adaptive=False))[1]
+        ends.append(
+            np.interp(np.arange(0, 4, 0.02), history.time, history.of(model.edps[0].signal))
+        )
+    coarse, fine = np.linalg.norm(np.diff(ends, axis=0), axis=1)
+    assert coarse / fine == approx(4, rel=0.1)
 
 
 @pytest.mark.parametrize("period", [0.15, 0.33, 1.0])
