@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from pydantic_core import ErrorDetails
 
 from quakespan.errors import InputError, suggest
-from quakespan.textfile import read_text
+from quakespan.textfile import SAVE_AS_UTF_8, UNREADABLE, read_text
 
 MOST_TOML_MEGABYTES = 2
 _MOST_FAULTS = 8
@@ -52,11 +52,16 @@ T = TypeVar("T", bound=Table)
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, MOST_TOML_MEGABYTES)
     try:
-        return tomllib.loads(text)
+        data = tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{path}: is nested too deeply to be read") from None
     except ValueError as error:
         raise InputError(f"{path}: is not valid TOML: {error}{_toml_mend(text, error)}") from None
+    if UNREADABLE in str(data):
+        lines = enumerate(text.split("\n"), 1)
+        number = next((n for n, line in lines if UNREADABLE in line.partition("#")[0]), 1)
+        raise InputError(f"{path}: line {number}: {SAVE_AS_UTF_8}")
+    return data
 
 
 def _toml_mend(text: str, error: ValueError) -> str:
@@ -65,6 +70,7 @@ def _toml_mend(text: str, error: ValueError) -> str:
         return ""
     line = text.split("\n")[int(place[1]) - 1].strip()
     mends = {
+        UNREADABLE: SAVE_AS_UTF_8,
         r"\\": "write paths with / or in single quotes",
         "[\u201c\u201d\u2018\u2019]": 'use straight quotes (")',
         r"=\s*-?\d+,\d": "use a decimal point",

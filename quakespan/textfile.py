@@ -5,6 +5,8 @@ from pathlib import Path
 
 from quakespan.errors import InputError, suggest
 
+UNREADABLE = "\ufffd"
+SAVE_AS_UTF_8 = "has letters in an unknown encoding; save the file as UTF-8"
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,15 +39,15 @@ def missing_file_mend(path: Path) -> str:
 
 
 def decode(data: bytes, name: str) -> str:
-    """Text with plain line ends and spaces. What is not Unicode is read as Windows-1252."""
+    """Text with plain line ends and spaces.
+
+    A file does not say which code page it is in, so each byte that is not Unicode becomes
+    UNREADABLE. That is harmless in a comment or a header; refuse it in text that is kept.
+    """
     encoding = next((code for mark, code in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1 and data[:64].count(0) > len(data[:64]) / 3:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    text = text.rstrip("\0\x1a")
+    text = data.decode(encoding, errors="replace").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{name}: is not a text file; save it as plain text")
     text = text.replace("\ufeff", "").replace("\u00a0", " ").replace("\u2212", "-")

@@ -62,7 +62,7 @@ def test_bad_input_is_refused_by_name_before_any_run(study_file, key, value, wor
     assert not (study_file.parent / "results").exists()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_files_as_windows_saves_them_read_the_same(study_file, encoding):
     bridge = study_file.with_name("bridge.toml")
     clean = qs.load_study(study_file).model.fingerprint()
@@ -95,3 +95,13 @@ def test_a_record_that_would_count_twice_is_refused(study_file):
     shutil.copy(motions / "motion-0.AT2", motions / "copy.AT2")
     with pytest.raises(qs.InputError, match="copy and motion-0 are the same motion"):
         qs.simulate(qs.load_study(study_file))
+
+
+def test_a_code_page_is_harmless_in_a_comment_and_refused_in_a_value(study_file):
+    bridge = study_file.with_name("bridge.toml")
+    text = "# Brücke" + bridge.read_text()
+    bridge.write_bytes(text.encode("cp1252"))
+    assert qs.load_study(study_file).model.name == "Two spans"
+    bridge.write_bytes(text.replace("Two spans", "Мост").encode("cp1251", errors="ignore"))
+    with pytest.raises(qs.InputError, match=r"line 2: .*UTF-8"):
+        qs.load_study(study_file)
