@@ -19,7 +19,7 @@ _PUBLIC = {
     "records.spectra": ("spectral_acceleration",),
     "records.suite": ("read_records",),
     "store.archive": ("load_results",),
-    "study.assessing": ("assess",),
+    "study.reporting": ("assess",),
     "study.simulation": ("simulate", "status"),
     "study.statics": ("modal", "pushover"),
     "study.study": ("load_study",),

@@ -3,7 +3,8 @@
 import json
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -27,6 +28,25 @@ class KeyFault(ValueError):
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
         self.location = parse_key(key)
+
+
+@contextmanager
+def under(key: str) -> Iterator[None]:
+    """Puts `key` before the key of any fault."""
+    try:
+        yield
+    except KeyFault as fault:
+        fault.location[:0] = parse_key(key)
+        raise
+
+
+@contextmanager
+def blaming(source: object, data: Mapping[str, Any]) -> Iterator[None]:
+    """Turns a fault in a key of `data` into an InputError that names the file, key and value."""
+    try:
+        yield
+    except KeyFault as fault:
+        raise InputError(f"{source}: {describe_key(fault.location, data)}: {fault}") from None
 
 
 class Table(BaseModel):

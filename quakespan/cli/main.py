@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from quakespan.cli import records, statics, studies, validation
+from quakespan.cli import assessing, records, statics, studies, validation
 from quakespan.errors import InputError, QuakespanError
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
 for command in (
     studies.init,
     studies.run,
-    studies.assess,
+    assessing.assess,
     studies.status,
     statics.modal,
     statics.pushover,

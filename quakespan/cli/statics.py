@@ -17,7 +17,7 @@ def modal(
     as_json: AsJson = False,
 ) -> None:
     """The bridge's periods under its own weight."""
-    from quakespan.report.files import save_figure
+    from quakespan.report.canvas import save_figure
     from quakespan.report.model_figures import mode_shapes
     from quakespan.study import statics
 
@@ -54,7 +54,7 @@ def pushover(
 ) -> None:
     """Push the bridge, or one pier, and list what happens in order."""
     from quakespan.report import tables
-    from quakespan.report.files import save_figure
+    from quakespan.report.canvas import save_figure
     from quakespan.report.model_figures import pushover_curve
     from quakespan.report.writing import write_csv
     from quakespan.study import statics

@@ -1,16 +1,14 @@
-"""The commands that start, run and assess a study."""
+"""The commands that start and run a study."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from quakespan.cli.assessing import assess_and_print
 from quakespan.cli.options import AsJson, Settings, StudyFile, open_study
 from quakespan.cli.printing import print_json, print_table, progress_bar
 from quakespan.errors import InputError, QuakespanError
-
-if TYPE_CHECKING:
-    from quakespan.study.study import Study
 
 
 def init(
@@ -54,34 +52,11 @@ def run(
     loaded = open_study(study, settings)
     with progress_bar() as show:
         counts = simulate(loaded, jobs=jobs, retry=retry, progress=show).counts()
-    _assess(loaded, as_json)
+    assess_and_print(loaded, as_json)
     if lost := counts["crashed"] + counts["timed_out"]:
         raise QuakespanError(
             f"{lost} of the runs crashed or timed out; the report says why; --retry repeats them"
         )
-
-
-def assess(study: StudyFile, settings: Settings = None, as_json: AsJson = False) -> None:
-    """Fragility, hazard, loss and the report, from stored runs only."""
-    _assess(open_study(study, settings), as_json)
-
-
-def _assess(study: "Study", as_json: bool) -> None:
-    from quakespan.report import phrases, tables
-    from quakespan.study.assessing import assess_for_report
-
-    content = assess_for_report(study)
-    if as_json:
-        print_json(tables.summary(content) | {"report": str(study.report_file.resolve())})
-        return
-    print(f"{content.model.name}\n{phrases.runs_by_state(content.results.counts())}")
-    if rows := phrases.rate_rows(content):
-        print_table(phrases.RATE_HEADINGS, rows)
-    if content.assessment.loss:
-        print(f"Expected annual loss: {phrases.expected_loss(content)}\n")
-    for caution in content.assessment.cautions:
-        print(f"Caution: {caution}")
-    print(f"\nReport: {study.report_file.resolve()}")
 
 
 def status(study: StudyFile, settings: Settings = None, as_json: AsJson = False) -> None:

@@ -1,6 +1,7 @@
 """One channel of ground acceleration."""
 
 import hashlib
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,6 +28,16 @@ class Record:
     acceleration: Floats
     recording: str = ""
     vertical: bool = False
+    synthetic: bool = False
+    site: str = ""
+    """Such as "rock" or "soil"."""
+    magnitude: float = math.nan
+    distance: float = math.nan
+    """In km."""
+    level: float | None = None
+    """The one stripe that the record is run at; None for all."""
+    scale: float = 1.0
+    """Its factor in a cloud, which does not scale to an intensity."""
 
     def __post_init__(self) -> None:
         values = np.array(self.acceleration, dtype=float)

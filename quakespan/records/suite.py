@@ -3,13 +3,40 @@
 import glob
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from quakespan.errors import InputError
+from quakespan.records.measures import Measure
 from quakespan.records.peer import read_at2
 from quakespan.records.record import Record
 from quakespan.textfile import missing_file_mend
+
+
+@dataclass
+class Suite:
+    """The prepared records of a study, each of which is run by itself."""
+
+    records: list[Record]
+    _unscaled: dict[tuple[Record, Measure], float] = field(default_factory=dict, repr=False)
+
+    def intensity(self, record: Record, measure: Measure, scale: float = 1.0) -> float:
+        """A measure of one of the records under a scale factor."""
+        if (record, measure) not in self._unscaled:
+            self._unscaled[record, measure] = measure.of(record)
+        return self._unscaled[record, measure] * scale
+
+    def scale_to(self, record: Record, measure: Measure, im: float) -> float | None:
+        """The factor that brings a record to an intensity; None if that run is not to be made."""
+        if (unscaled := self.intensity(record, measure)) <= 0:
+            raise InputError(f"{record.name} has no {measure.name} to scale; remove it")
+        return im / unscaled
+
+    def cautions(self) -> list[str]:
+        """What a reader of the report should know of the records."""
+        vertical = [record.name for record in self.records if record.vertical]
+        text = f"Vertical channels are used as horizontal shaking: {', '.join(vertical)}."
+        return [text] if vertical else []
 
 
 def find_files(patterns: Iterable[str], folder: Path) -> list[Path]:

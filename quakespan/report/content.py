@@ -10,14 +10,14 @@ from quakespan.models.model import Model
 from quakespan.postproc.assessment import Question
 from quakespan.postproc.findings import Assessment
 from quakespan.records.measures import Measure
-from quakespan.records.record import Record
+from quakespan.records.suite import Suite
 from quakespan.store.results import Results
 
 
 @dataclass(frozen=True)
 class Content:
     model: Model
-    records: list[Record]
+    suite: Suite
     measure: Measure
     results: Results
     pending: int

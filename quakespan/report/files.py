@@ -2,7 +2,6 @@
 
 import base64
 import json
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,22 +9,20 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from quakespan.report import model_figures, phrases, risk_figures, run_figures, tables
-from quakespan.report.canvas import png, styled
+from quakespan.report import (
+    model_figures,
+    phrases,
+    record_figures,
+    risk_figures,
+    run_figures,
+    tables,
+)
+from quakespan.report.canvas import save_figure
 from quakespan.report.content import Content
 from quakespan.report.writing import to_json, write_csv, writing
 from quakespan.store.runs import UNFINISHED, Status
 
 _MOST_LISTED_RUNS = 200
-
-
-def save_figure(draw: Callable[[], Figure], path: Path) -> bytes:
-    with styled(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # users' text in any script
-        picture = png(draw())
-    with writing(path):
-        path.write_bytes(picture)
-    return picture
 
 
 def write_outputs(content: Content, folder: Path) -> None:
@@ -53,9 +50,10 @@ def write_outputs(content: Content, folder: Path) -> None:
 def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
     found = content.assessment
     hazard, loss = content.question.hazard, found.loss
+    level = float(content.table["im"].quantile(0.5, interpolation="lower"))
     return {
         "bridge": lambda: model_figures.drawing(content.model),
-        "spectra": lambda: run_figures.spectra(content),
+        "spectra": lambda: record_figures.spectra(content.suite, content.measure, level),
         "demands": lambda: run_figures.demands(content),
         "fragility": (lambda: risk_figures.fragilities(content)) if found.states else None,
         "hazard": (lambda: risk_figures.site_hazard(content, hazard)) if hazard else None,

@@ -1,37 +1,13 @@
-"""Figures of the records and of the runs that they gave."""
+"""Figures of the runs."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from quakespan.records.spectra import spectral_acceleration
-from quakespan.report.canvas import BLACK, BLUE, GREY, ORANGE, RED, logarithmic, panels, shown
+from quakespan.report.canvas import BLACK, BLUE, ORANGE, RED, logarithmic, panels, shown
 from quakespan.report.content import Content
 from quakespan.store.runs import UNFINISHED, Status
-
-_MOST_SPECTRA = 200
-
-
-def spectra(content: Content) -> Figure:
-    figure, plots = panels(2, height=3.4)
-    records = content.records[:: 1 + (len(content.records) - 1) // _MOST_SPECTRA]
-    periods = np.union1d(np.geomspace(0.03, 5, 60), content.measure.periods)
-    recorded = np.array([spectral_acceleration(record, periods) for record in records])
-    level = float(np.quantile(content.table["im"], 0.5, method="lower"))
-    scales = np.array([[level / content.measure.of(record)] for record in records])
-    titles = (
-        "As recorded",
-        f"Scaled to {content.measure.name} = {level:.3g} {content.measure.unit}",
-    )
-    for axes, values, title in zip(plots, (recorded, recorded * scales), titles, strict=True):
-        lines = axes.plot(periods, values.T, color=GREY, linewidth=0.5, alpha=0.7)
-        lines[0].set_label(f"{len(records)} records")
-        axes.plot(periods, np.exp(np.log(values).mean(axis=0)), color=BLUE, label="geometric mean")
-        axes.set(title=title, xlabel="Period [s]", ylabel="Sa, 5 % damped [g]")
-        logarithmic(axes, "xy")
-        axes.legend(loc="lower left")
-    return figure
 
 
 def _scatter(count: int) -> Sequence[float]:

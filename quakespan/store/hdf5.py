@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 
 _TEXT = h5py.string_dtype()
 _TYPES = {
-    each.name: each.type if each.type in (int, float) else _TEXT
+    each.name: each.type if each.type in (bool, int, float) else _TEXT
     for each in (*fields(Label), *fields(Outcome))
 }
 

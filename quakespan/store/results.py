@@ -41,6 +41,7 @@ class Results:
         )
         table.attrs["units"] = {
             "im": header.im_unit,
+            "distance": "km",
             "end_time": "s",
             "seconds": "s",
             **header.measures,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from math import inf
+from math import inf, nan
 from typing import Any
 
 
@@ -44,10 +44,18 @@ class Label:
     im: float
     scale: float
     measures: dict[str, float] = field(default_factory=dict)
+    case: str = ""
+    """The case of a sweep."""
+    sample: int = 0
+    """The sample of the random properties, from 1; 0 where there are none."""
+    site: str = ""
+    magnitude: float = nan
+    distance: float = nan
+    synthetic: bool = False
 
     @property
     def order(self) -> tuple[object, ...]:
-        return self.im, self.record, self.run
+        return self.case, self.im, self.record, self.sample, self.run
 
 
 @dataclass(frozen=True)

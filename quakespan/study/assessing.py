@@ -4,39 +4,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from quakespan.errors import InputError
 from quakespan.postproc.assessment import assess_table
-from quakespan.postproc.findings import Assessment
 from quakespan.report.content import Content
 from quakespan.report.files import write_outputs
 from quakespan.store.results import Results
 from quakespan.study.hazard_keys import NoHazard
-from quakespan.study.simulation import stored_runs
 from quakespan.study.study import Study
 
 _LARGE_SCALE = 5.0
 _POOR_FIT = 1.5  # a ratio of rates
 
 
-def assess(study: Study) -> Assessment:
-    """Fragilities, rates and losses from the stored runs, written to the results folder too."""
-    return assess_for_report(study).assessment
-
-
-def assess_for_report(study: Study) -> Content:
-    results, pending = stored_runs(study)
-    if not results.runs:
-        raise InputError(
-            f"{study.results_file}: holds no run of this bridge, records and solver; make them "
-            f"with `quakespan run {study.path}`"
-        )
+def assess_runs(study: Study, results: Results, pending: int, cautions: list[str]) -> Content:
+    """`cautions` are about the runs themselves, and come first."""
     found = assess_table(results.table(), study.edps, study.question)
-    found.cautions[:0] = [f"{pending} of the study's runs have not been made yet."] * bool(pending)
+    found.cautions[:0] = cautions
     found.cautions += _input_cautions(study, results)
     hazard, loss = study.keys.hazard, study.keys.loss
     content = Content(
         model=study.model,
-        records=study.records,
+        suite=study.suite,
         measure=study.measures[0],
         results=results,
         pending=pending,
@@ -45,7 +32,7 @@ def assess_for_report(study: Study) -> Content:
         assessment=found,
         currency=loss.currency if loss else "",
     )
-    write_outputs(content, study.results_folder)
+    write_outputs(content, study.output_folder)
     return content
 
 
@@ -68,5 +55,4 @@ def _input_cautions(study: Study, results: Results) -> Iterator[str]:
             f"{large} runs scale their record more than {_LARGE_SCALE:g} times (at most "
             f"{scales.max():.3g}), which can bias demands."
         )
-    if vertical := [record.name for record in study.records if record.vertical]:
-        yield f"Vertical channels are used as horizontal shaking: {', '.join(vertical)}."
+    yield from study.suite.cautions()

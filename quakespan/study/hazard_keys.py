@@ -15,7 +15,7 @@ from quakespan.postproc.hazard import (
     rate_from_probability,
 )
 from quakespan.schema import KeyFault, Table
-from quakespan.study.simulation_keys import MeasureName, levels_in_unit
+from quakespan.study.intensity_keys import MeasureName, levels_in_unit
 from quakespan.units import Positive, PositiveFraction
 
 

@@ -20,7 +20,14 @@ HEADER = Header(
 
 def run(number, status=Status.COMPLETED):
     label = Label(
-        f"run{number}", f"Düzce {number}", "RSN1", number, 2.5, {"Sa(0.71)": 1.0, "PGV": 0.4}
+        f"run{number}",
+        f"Düzce {number}",
+        "RSN1",
+        number,
+        2.5,
+        {"Sa(0.71)": 1.0, "PGV": 0.4},
+        magnitude=7.0,
+        distance=12.0,
     )
     return Run(label, Outcome(status, {"key_max": 0.01 * number, "key_1": 0.01}, steps=7))
 

@@ -39,7 +39,7 @@ import quakespan as qs
         ("analysis.levels", [], "needs at least 1"),
         ("analysis.levels", [0.5, "0.5 g"], "same level twice"),
         ("analysis.im", "SA", "not an intensity measure"),
-        ("analysis.im", "Sa(1.0)", "hazard.im is PGA, but analysis.im is Sa(1)"),
+        ("analysis.im", "Sa(1.0)", 'hazard.im = "PGA": is PGA, but analysis.im is Sa(1)'),
         ("records", {"suite": "p695-farfield"}, 'did you mean "p695-far-field"'),
         ("records.files", ["motions/motion-l.AT2"], 'matches no file; did you mean "motion-'),
         ("model.file", "brige.toml", 'did you mean "bridge.toml"'),

@@ -1,0 +1,38 @@
+"""Intensity measures and levels, as several tables of a study file give them."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+
+from quakespan.records.measures import parse_measure
+from quakespan.schema import KeyFault
+from quakespan.units import in_unit
+
+STRONGEST = 20.0  # g or m/s
+
+
+def _is_a_measure(name: str) -> str:
+    parse_measure(name, first_period=1.0)
+    return name
+
+
+MeasureName = Annotated[str, AfterValidator(_is_a_measure)]
+
+
+def levels_in_unit(data: Any) -> Any:
+    """A table's `levels` as numbers in the unit of its `im`."""
+    if not isinstance(data, dict) or not isinstance(data.get("levels"), list | tuple):
+        return data
+    unit = "m/s" if "pgv" in str(data.get("im")).lower() else "g"
+    levels = []
+    for index, level in enumerate(data["levels"]):
+        try:
+            levels.append(in_unit(level, unit))
+        except ValueError as error:
+            raise KeyFault(f"levels[{index}]", str(error)) from None
+        if not 0 < levels[-1] <= STRONGEST:
+            raise KeyFault(
+                f"levels[{index}]",
+                f"must be positive and at most {STRONGEST:g} {unit}; a bare number is in {unit}",
+            )
+    return data | {"levels": levels}
