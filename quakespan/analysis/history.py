@@ -7,6 +7,7 @@ import numpy as np
 
 from quakespan.arrays import Floats
 from quakespan.models.responses import Channel, Edp, Limit, Signal
+from quakespan.records.record import Record
 from quakespan.store.runs import EdpColumn
 
 
@@ -35,6 +36,12 @@ class History:
 
     def of(self, signal: Signal) -> Floats:
         return signal.history(self.channels)
+
+    def ground(self, record: Record) -> Floats:
+        """The record at these times."""
+        return np.interp(
+            self.time, np.arange(record.npts) * record.dt, record.acceleration, right=0
+        )
 
     def is_finite(self) -> bool:
         return all(np.isfinite(values).all() for values in self.channels.values())

@@ -2,11 +2,13 @@
 
 import hashlib
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib.metadata import version
 
 from quakespan.analysis.sandbox import Sandbox, WorkerLost
 from quakespan.analysis.settings import Solver
+from quakespan.errors import AnalysisError
 from quakespan.models.model import Model
 from quakespan.records.record import Record
 from quakespan.store.runs import Label, Outcome, Run, Status
@@ -20,10 +22,33 @@ def run_name(*deciders: object) -> str:
     return hashlib.sha256(repr(deciders).encode()).hexdigest()[:16]
 
 
+def lost_outcome(lost: WorkerLost) -> Outcome:
+    status = Status.TIMED_OUT if lost.timed_out else Status.CRASHED
+    return Outcome(status, cause=lost.cause, messages=lost.messages)
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """A study's model, or one sample of its random properties.
+
+    Where a user's function fails for a sample, `model` is the outcome of all that sample's runs.
+    """
+
+    model: Model | Outcome
+    sample: int = 0
+    properties: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        if isinstance(self.model, Outcome):
+            return run_name(self.model.status, self.properties)
+        return self.model.fingerprint()
+
+
 @dataclass(frozen=True)
 class Job:
     label: Label
-    model: Model
+    model: Model | Outcome
     record: Record
     solver: Solver
 
@@ -34,17 +59,20 @@ class Job:
 
     def run_in(self, sandbox: Sandbox) -> Run:
         """Whatever happens to the solver's process, the run gets a state."""
-        started = time.perf_counter()
-        arguments = (self.model, self.record, self.label.scale, self.solver)
+        if isinstance(self.model, Outcome):
+            return Run(self.label, self.model)
+        started, solver = time.perf_counter(), self.solver
         try:
-            outcome = sandbox.call("transient.outcome", *arguments, timeout=self.solver.timeout)
-        except WorkerLost as lost:
-            outcome = Outcome(
-                status=Status.TIMED_OUT if lost.timed_out else Status.CRASHED,
-                cause=lost.cause,
-                messages=lost.messages,
-                seconds=time.perf_counter() - started,
+            outcome = sandbox.call(
+                "transient.outcome",
+                *(self.model, self.record, self.label.scale, solver),
+                timeout=solver.timeout,
+                memory_gb=solver.memory_gb,
             )
+        except WorkerLost as lost:
+            outcome = replace(lost_outcome(lost), seconds=time.perf_counter() - started)
+        except AnalysisError as error:
+            outcome = Outcome(Status.UNCONVERGED, cause=str(error))
         if outcome.status is Status.UNCONVERGED:
             outcome = replace(outcome, messages=sandbox.messages())
         return Run(self.label, outcome)

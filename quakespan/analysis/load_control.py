@@ -11,11 +11,9 @@ node i, and +K w_i from each of the two to the ground.
 
 from collections.abc import Mapping
 
-from quakespan.analysis import gravity
+from quakespan.analysis import gravity, procedure
 from quakespan.analysis.engine import ops
-from quakespan.analysis.recovery import ALGORITHMS
 from quakespan.models.model import Model
-from quakespan.models.responses import X
 
 _K = 1e5  # kN/m; it only scales the equations
 _TOLERANCE = 1e-7  # of the weight
@@ -30,8 +28,11 @@ class WorkControl:
 
     def __init__(self, model: Model, pattern: Mapping[int, float]) -> None:
         total = sum(abs(force) for force in pattern.values())
-        self._tolerance = _TOLERANCE * model.weight
-        self._tag = max(*ops.getNodeTags(), *ops.getEleTags(), *ops.getPatterns(), 10**6)
+        self._solver = procedure.solver(model, ("UmfPack",), _TOLERANCE, _ITERATIONS)
+        self._along = model.along
+        self._tag = max(
+            *ops.getNodeTags(), *ops.getEleTags(), *ops.getPatterns(), procedure.SHAKING_TAG
+        )
         self._multiplier, ground = self._node(model, free=True), self._node(model, free=False)
         for node, force in pattern.items():
             stiffness = _K * force / total
@@ -40,12 +41,14 @@ class WorkControl:
             self._spring(ground, self._multiplier, stiffness)
         self._series, self._pattern = self._next_tag(), self._next_tag()
         ops.timeSeries("Constant", self._series)
-        self._start = sum(f / total * ops.nodeDisp(node, X) for node, f in pattern.items())
+        self._start = sum(
+            f / total * ops.nodeDisp(node, model.along) for node, f in pattern.items()
+        )
         self._hold(0.0)
 
     @property
     def load(self) -> float:
-        return -_K * ops.nodeDisp(self._multiplier, X)
+        return -_K * ops.nodeDisp(self._multiplier, self._along)
 
     def move(self, displacement: float) -> bool:
         """Go to a displacement by Newton's method. If that fails, nothing has changed."""
@@ -56,7 +59,7 @@ class WorkControl:
     def settle(self) -> bool:
         """After a failed move, let the model creep through a thick fluid to a new equilibrium."""
         ops.rayleigh(_VISCOSITY, 0.0, 0.0, 0.0)
-        gravity.prepare_solver("UmfPack", self._tolerance, _ITERATIONS)
+        gravity.execute(self._solver)
         ops.integrator("Newmark", 1.5, 1.0)  # these values leave no high frequency ringing
         ops.analysis("Transient")
         step = _FIRST_CREEP
@@ -67,21 +70,21 @@ class WorkControl:
         return self._balance()
 
     def _creep(self, step: float) -> bool:
-        for algorithm in (("Newton",), *ALGORITHMS):
+        for algorithm in (("Newton",), *procedure.ALGORITHMS):
             ops.algorithm(*algorithm)
             if ops.analyze(1, step) == 0:
                 return True
         return False
 
     def _balance(self) -> bool:
-        gravity.prepare_solver("UmfPack", self._tolerance, _ITERATIONS)
+        gravity.execute(self._solver)
         ops.integrator("LoadControl", 0.0)
         ops.analysis("Static")
         return ops.analyze(1) == 0
 
     def _hold(self, displacement: float) -> None:
         forces = [0.0] * len(ops.nodeDisp(self._multiplier))
-        forces[X - 1] = _K * (self._start + displacement)
+        forces[self._along - 1] = _K * (self._start + displacement)
         ops.pattern("Plain", self._pattern, self._series)
         ops.load(self._multiplier, *forces)
 
@@ -92,10 +95,11 @@ class WorkControl:
     def _node(self, model: Model, free: bool) -> int:
         tag = self._next_tag()
         ops.node(tag, *ops.nodeCoord(next(iter(model.nodes))))
-        ops.fix(tag, int(not free), *[1] * (len(ops.nodeDisp(tag)) - 1))
+        freedoms = range(1, len(ops.nodeDisp(tag)) + 1)
+        ops.fix(tag, *(int(dof != self._along or not free) for dof in freedoms))
         return tag
 
     def _spring(self, start: int, end: int, stiffness: float) -> None:
         tag = self._next_tag()
         ops.uniaxialMaterial("Elastic", tag, stiffness)
-        ops.element("zeroLength", tag, start, end, "-mat", tag, "-dir", X)
+        ops.element("zeroLength", tag, start, end, "-mat", tag, "-dir", self._along)

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from quakespan.analysis import gravity
+from quakespan.analysis import gravity, procedure
 from quakespan.analysis.engine import ops
 from quakespan.analysis.static_results import Mode
 from quakespan.errors import AnalysisError
 from quakespan.models.model import Model
-from quakespan.models.responses import X
 
 _SEARCHED = 12
 _SMALL_MODEL = 150  # equations
@@ -34,25 +33,28 @@ def standing_main_mode(model: Model) -> Mode:
 
 
 def _standing_modes(model: Model, count: int) -> list[Mode]:
+    gravity.execute(procedure.gravity(model))
+    ops.initialize()
     size = ops.systemSize()
     # ARPACK fails when asked for nearly all the modes; the dense solver is slow on large models.
     dense = size <= _SMALL_MODEL or count > len(model.masses) / 2
     values = ops.eigen("-fullGenLapack" if dense else "-genBandArpack", min(count, size))
     if min(values) < (math.tau / _LONGEST_PERIOD) ** 2:
         raise AnalysisError(
-            f"{model.name} has no stiffness at rest in one of its modes; give the connections "
-            "friction or a contact with no clearance"
+            f"{model.name} has no stiffness at rest in one of its modes; support it, or give its "
+            "connections friction or a contact with no clearance"
         )
     periods = [math.tau / math.sqrt(value) for value in values]
     return [_mode(model, n, each) for n, each in enumerate(periods, 1) if each > _SHORTEST_PERIOD]
 
 
 def _mode(model: Model, number: int, period: float) -> Mode:
-    vectors = np.array([ops.nodeEigenvector(node, number) for node in model.nodes])
-    masses = np.array([ops.nodeMass(node) for node in model.nodes])
-    along = masses[:, X - 1]
-    participation = along @ vectors[:, X - 1]
-    share = participation**2 / np.sum(masses * vectors**2) / along.sum()
-    motion = vectors[:, :2] / math.copysign(np.abs(vectors[:, :2]).max(), participation)
-    shape = {node: (float(x), float(y)) for node, (x, y) in zip(model.nodes, motion, strict=True)}
-    return Mode(period, float(share), shape)
+    vectors = {node: np.array(ops.nodeEigenvector(node, number)) for node in model.nodes}
+    along = {node: vector[model.along - 1] for node, vector in vectors.items()}
+    participation = sum(mass * along[node] for node, mass in model.masses.items())
+    modal_mass = sum(vector**2 @ model.inertia(node) for node, vector in vectors.items())
+    share = participation**2 / modal_mass / sum(model.masses.values())
+    motion = np.array([model.drawn(vector.tolist()) for vector in vectors.values()])
+    size = math.copysign(np.abs(motion).max() or 1.0, participation)
+    shape = {node: (x, y) for node, (x, y) in zip(vectors, (motion / size).tolist(), strict=True)}
+    return Mode(period, float(share), {node: x / size for node, x in along.items()}, shape)

@@ -1,50 +1,114 @@
-"""Which runs a study makes."""
+"""Which runs a study makes: stripes, a cloud, or incremental dynamic analysis.
 
-from collections.abc import Iterable, Sequence
+A plan is a list of traces, each one model under one record. It holds no state: what is left to do
+follows from the outcomes so far, so a study resumes to the same runs whatever cut it off.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from quakespan.analysis.jobs import Job, run_name
+from quakespan.analysis.hunt_and_fill import HuntAndFill
+from quakespan.analysis.jobs import Job, Variant, run_name
 from quakespan.analysis.settings import Solver
-from quakespan.models.model import Model
 from quakespan.records.measures import Measure
 from quakespan.records.record import Record
 from quakespan.records.suite import Suite
-from quakespan.store.runs import Label
+from quakespan.store.runs import Label, Outcome, Run, Status
+
+Lookup = Callable[[Label], Outcome | None]
 
 
-class Scaler:
-    """Makes the jobs of one model. `measures` are stored with each; the first sets the scale."""
+@dataclass(frozen=True)
+class Setting:
+    """What all the runs of a case share. The first of the `measures` is its intensity."""
 
-    def __init__(
-        self, model: Model, suite: Suite, solver: Solver, measures: Sequence[Measure], opensees: str
-    ) -> None:
-        self._model, self._solver, self._measures = model, solver, measures
-        self._opensees = opensees
-        self._suite = suite
+    case: str
+    solver: Solver
+    measures: Sequence[Measure]
+    opensees: str
 
     @cached_property
-    def _setting(self) -> tuple[str, str, str]:
-        return self._model.fingerprint(), self._solver.fingerprint(), self._opensees
+    def fingerprint(self) -> tuple[str, str]:
+        return self.solver.fingerprint(), self.opensees
 
-    def job(self, record: Record, im: float) -> Job | None:
-        if (exact := self._suite.scale_to(record, self._measures[0], im)) is None:
-            return None
-        scale = float(f"{exact:.7g}")  # so that the run has the same name on every machine
+
+@dataclass(frozen=True)
+class Trace:
+    """One model under one record: at some `levels`, at some `scales`, or as `ida` decides."""
+
+    setting: Setting
+    variant: Variant
+    suite: Suite
+    record: Record
+    levels: Sequence[float] = ()
+    scales: Sequence[float] = ()
+    ida: HuntAndFill | None = None
+
+    def follow(self, lookup: Lookup) -> Iterator[tuple[Job, Outcome | None, int]]:
+        """The jobs that can be named by now, their outcomes, and how many more each may lead to."""
+        fixed = [*map(self._at_level, self.levels), *map(self._at_scale, self.scales)]
+        for job in filter(None, fixed):
+            yield job, lookup(job.label), 0
+        tried: dict[float, Status | None] = {}
+        while self.ida and (level := self.ida.next_level(tried)):
+            tried[level] = None
+            if step := self._at_level(level):
+                outcome = lookup(step.label)
+                yield step, outcome, max(self.ida.runs - len(tried), 0)
+                if outcome is None:
+                    return
+                tried[level] = outcome.status
+
+    def _at_level(self, im: float) -> Job | None:
+        scale = self.suite.scale_to(self.record, self.setting.measures[0], im)
+        return None if scale is None else self._at_scale(scale, im)
+
+    def _at_scale(self, scale: float, im: float | None = None) -> Job:
+        setting, variant, record = self.setting, self.variant, self.record
+        scale = float(f"{scale:.7g}")  # so that the run has the same name on every machine
+        measures = {x.name: self.suite.intensity(record, x, scale) for x in setting.measures}
         label = Label(
-            run=run_name(*self._setting, record.fingerprint, scale),
+            run=run_name(variant.fingerprint, *setting.fingerprint, record.fingerprint, scale),
             record=record.name,
             recording=record.recording,
-            im=im,
+            im=im or measures[setting.measures[0].name],
             scale=scale,
-            measures={x.name: self._suite.intensity(record, x, scale) for x in self._measures},
+            measures=measures,
+            case=setting.case,
+            sample=variant.sample,
+            properties=variant.properties,
             site=record.site,
             magnitude=record.magnitude,
             distance=record.distance,
             synthetic=record.synthetic,
         )
-        return Job(label, self._model, record, self._solver)
+        return Job(label, variant.model, record, setting.solver)
 
 
-def stripes(scaler: Scaler, records: Iterable[Record], levels: Sequence[float]) -> list[Job]:
-    """Every record at every level."""
-    return [job for record in records for level in levels if (job := scaler.job(record, level))]
+@dataclass
+class Survey:
+    """Where a plan stands. Jobs that are the same run, in two cases or samples, are made once."""
+
+    done: list[tuple[Job, Outcome]] = field(default_factory=list)
+    ready: dict[str, Job] = field(default_factory=dict)
+    pending: int = 0
+    """The runs that are ready, and those that they may lead to."""
+    effort: float = 0.0
+
+    @property
+    def runs(self) -> list[Run]:
+        return [Run(job.label, outcome) for job, outcome in self.done]
+
+
+def survey(plan: Iterable[Trace], lookup: Lookup) -> Survey:
+    found = Survey()
+    for trace in plan:
+        for job, outcome, later in trace.follow(lookup):
+            if outcome:
+                found.done.append((job, outcome))
+            elif job.label.run not in found.ready:
+                found.ready[job.label.run] = job
+                found.pending += 1 + later
+                found.effort += (1 + later) * job.effort
+    return found

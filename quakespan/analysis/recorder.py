@@ -7,8 +7,8 @@ import numpy as np
 
 from quakespan.analysis.engine import ops
 from quakespan.arrays import Floats
-from quakespan.errors import AnalysisError
-from quakespan.models.responses import Channel, ElementValue, Limit, Motion, Signal
+from quakespan.errors import QuakespanError
+from quakespan.models.responses import Channel, ElementValue, Limit, Motion, Signal, Velocity
 
 
 def channels_of(signals: Iterable[Signal]) -> list[Channel]:
@@ -18,6 +18,8 @@ def channels_of(signals: Iterable[Signal]) -> list[Channel]:
 def read_now(channel: Channel) -> float:
     if isinstance(channel, Motion):
         return ops.nodeDisp(channel.node, channel.dof)
+    if isinstance(channel, Velocity):
+        return ops.nodeVel(channel.node, channel.dof)
     return ops.eleResponse(channel.element, *channel.query)[channel.index]
 
 
@@ -38,12 +40,13 @@ class Recorder:
     def __init__(self, channels: list[Channel], folder: Path) -> None:
         self._start = {channel: read_now(channel) for channel in channels}
         self._files: list[tuple[Path, int, dict[Channel, int]]] = []
-        motions = [channel for channel in channels if isinstance(channel, Motion)]
-        for dof in sorted({motion.dof for motion in motions}):
-            chosen = [motion for motion in motions if motion.dof == dof]
-            path = self._add(folder, len(chosen), {c: i for i, c in enumerate(chosen)})
-            nodes = [motion.node for motion in chosen]
-            ops.recorder("Node", "-binary", path, "-time", "-node", *nodes, "-dof", dof, "disp")
+        for kind, quantity in ((Motion, "disp"), (Velocity, "vel")):
+            nodal = [x for x in channels if not isinstance(x, ElementValue) and type(x) is kind]
+            for dof in sorted({each.dof for each in nodal}):
+                chosen = [each for each in nodal if each.dof == dof]
+                path = self._add(folder, len(chosen), {x: i for i, x in enumerate(chosen)})
+                where = ("-node", *(each.node for each in chosen), "-dof", dof)
+                ops.recorder("Node", "-binary", path, "-time", *where, quantity)
         values = [channel for channel in channels if isinstance(channel, ElementValue)]
         for query in dict.fromkeys(value.query for value in values):
             asked = [value for value in values if value.query == query]
@@ -70,8 +73,8 @@ class Recorder:
             path.unlink(missing_ok=True)
             time = np.append(0.0, rows[:, 0])
             if abs(time[-1] - end) > 1e-9:  # OpenSees ignores a failed write
-                raise AnalysisError(
-                    f"the history in {path.parent.resolve()} is cut short: disk full?"
+                raise QuakespanError(
+                    f"{path.parent.resolve()}: a history was cut short; free the disk, run again"
                 )
             for channel, column in columns.items():
                 histories[channel] = np.append(self._start[channel], rows[:, column + 1])

@@ -4,10 +4,7 @@ Every rung uses the same convergence test: none accepts a step that is out of ba
 """
 
 from quakespan.analysis.engine import ops
-
-ALGORITHMS = (("NewtonLineSearch", "-type", "Bisection"), ("KrylovNewton",))
-_HALVINGS_BEFORE_OTHER_ALGORITHMS = 3
-_MOST_HALVINGS = 10
+from quakespan.analysis.procedure import ALGORITHMS, HALVINGS_BEFORE_OTHER_ALGORITHMS, MOST_HALVINGS
 
 
 class Recovery:
@@ -36,7 +33,7 @@ class Recovery:
     def _advance(self, step: float, halvings: int) -> bool:
         if ops.analyze(1, step) == 0:
             return True
-        if halvings >= _HALVINGS_BEFORE_OTHER_ALGORITHMS:
+        if halvings >= HALVINGS_BEFORE_OTHER_ALGORITHMS:
             for algorithm in ALGORITHMS:
                 ops.algorithm(*algorithm)
                 converged = ops.analyze(1, step) == 0
@@ -44,4 +41,4 @@ class Recovery:
                 if converged:
                     self._algorithms.add(algorithm[0])
                     return True
-        return halvings < _MOST_HALVINGS and self._in_halves(step, halvings + 1)
+        return halvings < MOST_HALVINGS and self._in_halves(step, halvings + 1)

@@ -8,14 +8,19 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
+from quakespan.analysis.memory import MemoryGuard
 from quakespan.errors import AnalysisError, QuakespanError
 
-TIMEOUT_MARK = "Timeout ("  # how faulthandler's watchdog begins its last words
+_TIMEOUT_MARK = "Timeout ("  # how faulthandler's watchdog begins its last words
 _CALLS_PER_PROCESS = 100  # OpenSees leaks memory across wipe()
+# Linux tells a child when the thread that started it ends, so one lasting thread starts them all.
+_STARTER = ThreadPoolExecutor(1, "quakespan-starter")
 _KEPT_LINES = 12
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -44,18 +49,28 @@ class Sandbox:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def call(self, target: str, *arguments: object, timeout: float | None = None) -> Any:
+    def call(
+        self,
+        target: str,
+        *arguments: object,
+        timeout: float | None = None,
+        memory_gb: float | None = None,
+    ) -> Any:
         """What `target`, a "module.function", returns. Only the child imports it."""
         process = self._ready()
         assert process.stdin and process.stdout
         self._calls += 1
-        try:
-            pickle.dump((target, arguments, timeout), process.stdin)
-            process.stdin.flush()
-            returned, value = pickle.load(process.stdout)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            self._stop(grace=5.0)
-            raise self._autopsy(process.returncode, timeout) from None
+        started = time.monotonic()
+        with MemoryGuard(process, memory_gb) as guard:
+            try:
+                pickle.dump((target, arguments, timeout), process.stdin)
+                process.stdin.flush()
+                returned, value = pickle.load(process.stdout)
+            except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+                late = timeout is not None and time.monotonic() - started >= timeout
+                self._stop(grace=5.0)
+                cause = f"still going after {timeout:g} s" if late else _ending(process.returncode)
+                raise WorkerLost(guard.complaint or cause, self.messages(), late) from None
         if returned:
             return value
         self._stop()  # OpenSees may be left in any state
@@ -65,7 +80,7 @@ class Sandbox:
 
     def messages(self) -> str:
         """The last lines that were printed during the latest call."""
-        lines = self._tail().partition(TIMEOUT_MARK)[0].splitlines()
+        lines = self._tail().partition(_TIMEOUT_MARK)[0].splitlines()
         lines = [line.strip() for line in lines if line.strip() and "0 Terminating" not in line]
         return "\n".join(lines[-_KEPT_LINES:])
 
@@ -83,22 +98,17 @@ class Sandbox:
         except OSError:
             return ""
 
-    def _autopsy(self, code: int, timeout: float | None) -> WorkerLost:
-        if timeout and TIMEOUT_MARK in self._tail():
-            return WorkerLost(f"still going after {timeout:g} s", self.messages(), timed_out=True)
-        ending = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
-        return WorkerLost(f"the solver's process {ending}", self.messages())
-
     def _ready(self) -> subprocess.Popen[bytes]:
         if self._closed:
-            raise AnalysisError("the work was cancelled")
+            raise QuakespanError("the work was cancelled")
         process = self._process
         if process is None or process.poll() is not None or self._calls >= _CALLS_PER_PROCESS:
             self._stop()
             self._calls = 0
             search = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
             with self._log.open("ab") as log:
-                process = self._process = subprocess.Popen(
+                process = self._process = _STARTER.submit(
+                    subprocess.Popen,
                     [
                         sys.executable,
                         "-P",
@@ -115,7 +125,7 @@ class Sandbox:
                     # Ctrl-C is for the parent, or a run cut short by it would count as a crash.
                     start_new_session=True,
                     creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-                )
+                ).result()
         return process
 
     def _stop(self, grace: float = 0.0) -> None:
@@ -128,6 +138,11 @@ class Sandbox:
             for pipe in filter(None, (process.stdin, process.stdout)):
                 with suppress(OSError):
                     pipe.close()
+
+
+def _ending(code: int) -> str:
+    how = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
+    return f"the solver's process {how}"
 
 
 def call_once(target: str, *arguments: object) -> Any:

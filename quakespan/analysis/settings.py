@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from quakespan.schema import Switch, Table
-from quakespan.units import Duration, PositiveFraction
+from quakespan.units import Duration, Positive, PositiveFraction
 
 REVISION = 1
 """Raised by any change of the code that changes a run's outcome, so that old runs are redone."""
@@ -21,6 +21,8 @@ class Solver(Table):
     tolerance: Annotated[PositiveFraction, Field(le=1e-3)] = 1e-4
     """The unbalanced force at which a step is accepted, as a share of the weight."""
     timeout: Annotated[Duration, Field(le=1e6)] = 3600.0
+    memory_gb: Positive | None = None
+    """What one run may take; by default, half of the machine's."""
 
     def fingerprint(self) -> str:
-        return f"{REVISION} {self.model_dump(exclude={'timeout'})}"
+        return f"{REVISION} {self.model_dump(exclude={'timeout', 'memory_gb'})}"

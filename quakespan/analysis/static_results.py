@@ -12,8 +12,10 @@ class Mode:
     period: float
     mass_share: float
     """The effective mass along the bridge, as a share of all the mass."""
+    sway: dict[int, float]
+    """Each node's motion along the shaking."""
     shape: dict[int, tuple[float, float]]
-    """Each node's motion along the bridge and upward; the largest is 1."""
+    """Each node's motion in the drawing, where what is out of its plane counts as upward."""
 
     @property
     def frequency(self) -> float:

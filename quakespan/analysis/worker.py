@@ -1,10 +1,12 @@
 """The child's side of a sandbox: takes calls on standard input until its parent has gone."""
 
+import ctypes
 import faulthandler
 import os
 import pickle
 import queue
 import shutil
+import signal
 import sys
 import threading
 import traceback
@@ -14,6 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from quakespan.errors import QuakespanError
+
+_PR_SET_PDEATHSIG = 1
 
 
 def _listen(calls: "queue.Queue[Any]") -> None:
@@ -32,6 +36,18 @@ def _listen(calls: "queue.Queue[Any]") -> None:
     os._exit(1)
 
 
+def _end_with_the_parent() -> None:
+    """`_listen` cannot act while OpenSees hangs in C, holding the interpreter's lock."""
+    if sys.platform == "linux":
+        libc = ctypes.CDLL(None)
+        # The handler is alarm(SIGHUP), that is alarm(1): a second for `_listen` to tidy up, and
+        # then SIGALRM ends the process without any Python.
+        libc.signal(signal.SIGHUP, libc.alarm)
+        libc.prctl(_PR_SET_PDEATHSIG, signal.SIGHUP)
+        with suppress(OSError):  # if memory runs out, this process is the one to lose
+            Path("/proc/self/oom_score_adj").write_text("1000")
+
+
 def _answer(target: str, arguments: tuple[Any, ...], timeout: float | None) -> tuple[bool, Any]:
     try:
         module, _, name = target.rpartition(".")
@@ -41,13 +57,14 @@ def _answer(target: str, arguments: tuple[Any, ...], timeout: float | None) -> t
         return True, function(*arguments)
     except QuakespanError as error:
         return False, error
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         return False, "".join(traceback.format_exception_only(error)).strip()
     finally:
         faulthandler.cancel_dump_traceback_later()
 
 
 def serve() -> None:
+    _end_with_the_parent()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever is printed goes to the log, not into the replies
     calls: queue.Queue[Any] = queue.Queue()

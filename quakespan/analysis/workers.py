@@ -6,8 +6,8 @@ So joblib runs threads, and each thread waits on a sandbox of its own.
 
 import queue
 import warnings
-from collections.abc import Generator, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 
 import joblib
 
@@ -15,14 +15,23 @@ from quakespan.analysis.jobs import Job
 from quakespan.analysis.sandbox import Sandbox
 from quakespan.store.runs import Run
 
+Runner = Callable[[Iterable[Job]], Iterator[Run]]
+"""Makes some jobs, and gives each run as it ends."""
+
 
 def cores() -> int:
     return joblib.cpu_count()
 
 
-def run_jobs(jobs: Sequence[Job], workers: int) -> Generator[Run, None, None]:
-    """Each run as it ends. Closing the generator ends the workers at once."""
-    idle: queue.SimpleQueue[Sandbox] = queue.SimpleQueue()
+def longest_first(jobs: Iterable[Job]) -> list[Job]:
+    """So that no worker is left with a long run at the end."""
+    return sorted(jobs, key=lambda job: -job.effort)
+
+
+@contextmanager
+def local_workers(count: int) -> Iterator[Runner]:
+    """Leaving the context ends the workers at once."""
+    idle: queue.LifoQueue[Sandbox] = queue.LifoQueue()
 
     def run(job: Job) -> Run:
         sandbox = idle.get()
@@ -31,12 +40,13 @@ def run_jobs(jobs: Sequence[Job], workers: int) -> Generator[Run, None, None]:
         finally:
             idle.put(sandbox)
 
-    count = max(1, min(workers, len(jobs)))
+    def run_all(jobs: Iterable[Job]) -> Iterator[Run]:
+        parallel = joblib.Parallel(count, backend="threading", return_as="generator_unordered")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*tasks.*", UserWarning)  # on being closed early
+            yield from parallel(joblib.delayed(run)(job) for job in longest_first(jobs))
+
     with ExitStack() as stack:
         for _ in range(count):
             idle.put(stack.enter_context(Sandbox()))
-        parallel = joblib.Parallel(count, backend="threading", return_as="generator_unordered")
-        longest_first = sorted(jobs, key=lambda job: -job.effort)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*tasks.*", UserWarning)  # on being closed early
-            yield from parallel(joblib.delayed(run)(job) for job in longest_first)
+        yield run_all

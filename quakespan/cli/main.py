@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from quakespan.cli import assessing, records, statics, studies, validation
+from quakespan.cli import assessing, records, single_runs, statics, studies, validation
 from quakespan.errors import InputError, QuakespanError
 
 app = typer.Typer(
@@ -19,9 +19,12 @@ for command in (
     studies.init,
     studies.run,
     assessing.assess,
+    studies.check,
     studies.status,
     statics.modal,
     statics.pushover,
+    single_runs.replay,
+    single_runs.export,
     records.records,
     validation.validate,
 ):
@@ -54,3 +57,6 @@ def main(arguments: list[str] | None = None) -> None:
     except QuakespanError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:  # a full disk, most often
+        print(f"error: {error}; mend that and run again", file=sys.stderr)
+        sys.exit(1)

@@ -22,6 +22,7 @@ Settings = Annotated[
         help="Override a key with a TOML value; the bridge's keys begin 'bridge.'. Repeatable.",
     ),
 ]
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Cores to use; by default, all.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 

@@ -31,7 +31,7 @@ def modal(
         print_json([dict(zip(keys, row, strict=True)) for row in rows])
         return
     print_table(
-        ("Mode", "Period [s]", "Frequency [Hz]", "Mass along the bridge"),
+        ("Mode", "Period [s]", "Frequency [Hz]", "Mass along the shaking"),
         [
             (str(n), f"{period:.4f}", f"{hertz:.3f}", f"{share:.1%}")
             for n, period, hertz, share in rows
@@ -87,7 +87,7 @@ def pushover(
         )
     else:
         rows = [
-            (f"{x.component} {x.event}", f"{1000 * x.displacement:.1f}", f"{x.load:,.0f}")
+            (f"{x.component} {x.event}".strip(), f"{1000 * x.displacement:.1f}", f"{x.load:,.0f}")
             for x in result.events
         ]
         print_table(("Event", "Displacement [mm]", "Load [kN]"), rows)

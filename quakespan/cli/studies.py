@@ -1,12 +1,15 @@
 """The commands that start and run a study."""
 
+import math
+from dataclasses import asdict
+from datetime import timedelta
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from quakespan.cli.assessing import assess_and_print
-from quakespan.cli.options import AsJson, Settings, StudyFile, open_study
+from quakespan.cli.options import AsJson, Jobs, Settings, StudyFile, open_study
 from quakespan.cli.printing import print_json, print_table, progress_bar
 from quakespan.errors import InputError, QuakespanError
 
@@ -37,26 +40,83 @@ def init(
 
 def run(
     study: StudyFile,
-    jobs: Annotated[
-        int | None, typer.Option("--jobs", "-j", help="Cores to use; by default, all.")
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use a dask.distributed cluster.")
     ] = None,
     retry: Annotated[
         bool, typer.Option("--retry", help="Make the runs that did not finish again.")
     ] = False,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Repeat a sample with finer steps and fibers.")
+    ] = False,
+    verify_records: Annotated[int, typer.Option(min=1, help="The size of that sample.")] = 8,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
     """Simulate what is missing, then assess."""
-    from quakespan.study.simulation import simulate
+    from quakespan.study import simulation, verification
 
     loaded = open_study(study, settings)
     with progress_bar() as show:
-        counts = simulate(loaded, jobs=jobs, retry=retry, progress=show).counts()
+        results = simulation.simulate(
+            loaded, jobs=jobs, retry=retry, progress=show, scheduler=scheduler
+        )
+    if verify:
+        with progress_bar() as show:
+            changes = verification.verify(
+                loaded, records=verify_records, jobs=jobs, progress=show, scheduler=scheduler
+            )
+        if not as_json:
+            _print_changes(changes[changes["edp"].str.endswith("_max")])
+            print(f"Every EDP: {loaded.results_folder / 'verify.csv'}\n")
     assess_and_print(loaded, as_json)
+    counts = results.counts()
     if lost := counts["crashed"] + counts["timed_out"]:
         raise QuakespanError(
             f"{lost} of the runs crashed or timed out; the report says why; --retry repeats them"
         )
+
+
+def _print_changes(changes: Any) -> None:
+    def shown(value: float, style: str) -> str:
+        return "-" if math.isnan(value) else format(value, style)
+
+    print("With a quarter of the step and finer fibers, among the runs that completed both times:")
+    print_table(
+        ("Stripe", "EDP", "Runs", "Changed state", "Median", "Dispersion"),
+        [
+            (
+                f"{row.case} {shown(row.level, 'g')}".strip(),
+                *(row.edp, str(row.runs), str(row.changed_state), shown(row.median_change, "+.1%")),
+                f"{shown(row.dispersion, '.2f')} to {shown(row.fine_dispersion, '.2f')}",
+            )
+            for row in changes.itertuples()
+        ],
+        text=2,
+    )
+
+
+def check(
+    study: StudyFile, jobs: Jobs = None, settings: Settings = None, as_json: AsJson = False
+) -> None:
+    """Validate the study, draw the model, count the runs and estimate the time."""
+    from quakespan.study import checking
+
+    loaded = open_study(study, settings)
+    found = checking.check(loaded, jobs=jobs)
+    cautions = [caution for suite, _ in loaded.suites for caution in suite.cautions()]
+    if as_json:
+        print_json(asdict(found) | {"drawing": str(found.drawing), "cautions": cautions})
+        return
+    print(f"{loaded.model.name}: the study is valid, and the model stands.")
+    print(f"{found.runs} runs, of which {found.pending} are still to make.")
+    if found.pending:
+        time = timedelta(seconds=math.ceil(found.seconds))
+        print(f"About {time} on {found.workers} cores, less if runs end early in collapse.")
+    for caution in cautions:
+        print(f"Caution: {caution}")
+    print(f"Drawing: {found.drawing}")
 
 
 def status(study: StudyFile, settings: Settings = None, as_json: AsJson = False) -> None:

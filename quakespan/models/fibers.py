@@ -5,6 +5,7 @@ points of its area: n of them have the region's first 2n moments, so area and se
 exact for any shape, and they crowd toward the faces, where concrete crushes.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,10 +27,15 @@ _NOTHING = Layers(np.empty(0), np.empty(0))
 _POINTS = 128  # integrates the moments of up to this many fibers exactly
 
 
+@cache
+def _legendre() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(_POINTS)
+
+
 def rectangle(depth: float, width: float) -> Layers:
     if min(depth, width) <= 0:
         return _NOTHING
-    points, weights = np.polynomial.legendre.leggauss(_POINTS)
+    points, weights = _legendre()
     return Layers(points * depth / 2, weights * depth * width / 2)
 
 

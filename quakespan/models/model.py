@@ -2,10 +2,11 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from quakespan.models.responses import Edp, Limit, Loop
+from quakespan.models.responses import Edp, Limit, Loop, X, Y
 from quakespan.units import GRAVITY
 
 Argument = int | float | str
@@ -44,6 +45,11 @@ class Model:
     collapse: list[Limit] = field(default_factory=list)
     events: list[Limit] = field(default_factory=list)
     loops: list[Loop] = field(default_factory=list)
+    along: int = X
+    """The freedom in which the ground shakes."""
+    up: int = Y
+    constraints: tuple[Argument, ...] = ("Plain",)
+    system: tuple[Argument, ...] = ("ProfileSPD",)
     _tags: Counter[str] = field(default_factory=Counter)
     _defined: dict[object, int] = field(default_factory=dict)
 
@@ -97,22 +103,54 @@ class Model:
         """The weight that moves with the deck, in kN."""
         return GRAVITY * sum(self.masses.values())
 
+    def inertia(self, node: int) -> tuple[float, ...]:
+        """The mass that is lumped at each of a node's freedoms."""
+        mass = self.masses.get(node, 0.0)
+        return mass, mass, self.rotary_inertias.get(node, 0.0)
+
+    def drawn(self, motion: Sequence[float]) -> tuple[float, float]:
+        """A node's motion as it shows in the drawing."""
+        return motion[X - 1], motion[Y - 1]
+
     def commands(self) -> list[Command]:
         """Everything that OpenSees needs before the gravity analysis."""
-        masses = []
-        for node in sorted(self.masses.keys() | self.rotary_inertias.keys()):
-            mass = self.masses.get(node, 0.0)
-            masses.append(Command("mass", (node, mass, mass, self.rotary_inertias.get(node, 0.0))))
+        massive = sorted(self.masses.keys() | self.rotary_inertias.keys())
         return [
             Command("model", ("basic", "-ndm", 2, "-ndf", 3)),
             *self.structure,
-            *masses,
+            *(Command("mass", (node, *self.inertia(node))) for node in massive),
             Command("timeSeries", ("Linear", 1)),
             Command("pattern", ("Plain", 1, 1)),
             *(Command("load", (n, 0.0, -GRAVITY * m, 0.0)) for n, m in self.masses.items()),
         ]
 
+    @property
+    def applies_own_gravity(self) -> bool:
+        return any(command.name == "analyze" for command in self.structure)
+
     def fingerprint(self) -> str:
         """A hash of all that can change a run's result, and of nothing else."""
         content = (self.commands(), self.damping, self.edps, self.collapse)
         return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
+@dataclass
+class RecordedModel(Model):
+    """The calls that a user's own function made, in two or three dimensions."""
+
+    inertias: dict[int, tuple[float, ...]] = field(default_factory=dict)
+    axes: int = 2
+    long: int = X
+    """The axis that is drawn level."""
+
+    def inertia(self, node: int) -> tuple[float, ...]:
+        return self.inertias[node]
+
+    def drawn(self, motion: Sequence[float]) -> tuple[float, float]:
+        return motion[self.long - 1], sum(motion[: self.axes]) - motion[self.long - 1]
+
+    def commands(self) -> list[Command]:
+        return self.structure
+
+    def fingerprint(self) -> str:
+        return f"{super().fingerprint()} {self.along}"

@@ -119,7 +119,7 @@ class Pier:
     def _measure(self, model: Model, base: int, top: int, element: int) -> None:
         height, component = self.column.height, str(self.number)
         # Tangential drift: what a rigid rotation of the base does to the top is left out.
-        drift = Signal((*Signal.between(base, top).terms, (Motion(base, ROTATION), height)))
+        drift = Signal.between(base, top) + Signal(((Motion(base, ROTATION), height),))
         shear = Signal(((ElementValue(element, ("force",), 3), 1.0),))
         model.edps += [
             Edp("pier_drift", component, "m", drift, Peak()),

@@ -19,6 +19,14 @@ class Motion:
 
 
 @dataclass(frozen=True)
+class Velocity:
+    """A node's velocity relative to the ground."""
+
+    node: int
+    dof: int
+
+
+@dataclass(frozen=True)
 class ElementValue:
     """One of the values that an element gives for `query`."""
 
@@ -27,7 +35,7 @@ class ElementValue:
     index: int
 
 
-Channel = Motion | ElementValue
+Channel = Motion | Velocity | ElementValue
 
 
 @dataclass(frozen=True)
@@ -41,8 +49,22 @@ class Signal:
         """How far two nodes have moved apart along the bridge."""
         return cls(((Motion(right, X), 1.0), (Motion(left, X), -1.0)))
 
+    def __mul__(self, factor: float) -> "Signal":
+        return Signal(tuple((channel, weight * float(factor)) for channel, weight in self.terms))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Signal":
+        return self * (1 / divisor)
+
     def __neg__(self) -> "Signal":
-        return Signal(tuple((channel, -weight) for channel, weight in self.terms))
+        return self * -1
+
+    def __add__(self, other: "Signal") -> "Signal":
+        return Signal(self.terms + other.terms)
+
+    def __sub__(self, other: "Signal") -> "Signal":
+        return self + -other
 
     def history(self, channels: Mapping[Channel, Floats]) -> Floats:
         return np.sum([weight * channels[channel] for channel, weight in self.terms], axis=0)
@@ -128,7 +150,7 @@ class Limit:
 
     @property
     def label(self) -> str:
-        return f"{self.component} {self.event}"
+        return f"{self.component} {self.event}".strip()
 
     def either_way(self) -> tuple["Limit", "Limit"]:
         return self, Limit(self.component, self.event, -self.signal, self.value)

@@ -14,6 +14,7 @@ from quakespan.models.model import Model
 from quakespan.schema import KeyFault, Table, Whole
 from quakespan.units import Area, Density, Length
 
+MOST_FIBERS = 64
 BarCount = Annotated[Whole, Field(le=1000)]
 
 
@@ -33,7 +34,7 @@ class ConcreteSection(Table):
     cover_concrete: Concrete
     steel: Steel
     density: Density = 2.4
-    fibers: Annotated[Whole, Field(ge=6, le=64)] = 10
+    fibers: Annotated[Whole, Field(ge=6, le=MOST_FIBERS)] = 10
 
     @abstractmethod
     def outline(self, inset: float) -> Layers:

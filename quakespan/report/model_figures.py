@@ -29,6 +29,9 @@ def _members(axes: Axes, model: Model, places: Mapping[int, tuple[float, float]]
 def drawing(model: Model) -> Figure:
     figure, (axes,) = panels(1, height=2.6)
     _members(axes, model, model.nodes)
+    if not model.deck_nodes:
+        masses = np.transpose([model.nodes[node] for node in model.masses])
+        axes.plot(*masses, "o", color=BLUE, label="mass")
     stations = [model.nodes[node] for node in model.deck_nodes]
     for joint in {place for place in stations if stations.count(place) > 1}:
         axes.plot(*joint, "|", color=BLACK, markersize=16, label="expansion joint", zorder=4)
@@ -60,7 +63,7 @@ def mode_shapes(model: Model, modes: Sequence[Mode]) -> Figure:
 def pushover_curve(result: Pushover) -> Figure:
     figure, (axes,) = panels(1, height=4.6)
     axes.plot(1000 * result.displacement, result.load, label="applied load")
-    if len(result.loops) > 1:
+    if len(result.loops) > 1 and result.pier_load.any():
         axes.plot(1000 * result.displacement, result.pier_load, "--", label="carried by the piers")
     events = result.events
     if len(events) > _MOST_LABELS:

@@ -1,7 +1,7 @@
 """Opening results to read them, or to add to them without ever losing a run."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -12,6 +12,7 @@ from quakespan.store.results import Results
 from quakespan.store.runs import Header, Label, Outcome, Run
 
 FILE_NAME = "results.h5"
+_FEWEST_BETWEEN_SAVES = 50
 
 
 def load_results(path: str | Path) -> Results:
@@ -39,7 +40,8 @@ class Archive:
     def __init__(self, path: Path, header: Header) -> None:
         self._path = path
         self._journal = journal.beside(path)
-        self._started = False
+        self._saved = False
+        self._until_save = 0
         self.results = Results(header)
         if path.exists():
             stored = load_results(path)
@@ -59,11 +61,19 @@ class Archive:
         return run.outcome if run else None
 
     def add(self, run: Run) -> None:
-        if not self._started:
+        if not self._saved:
             self.save()  # the journal's runs belong to the header on the disk
         with self._writing():
             journal.append(self._journal, run)
         self.results.runs[run.label.run] = run
+        self._until_save -= 1
+        if self._until_save <= 0:
+            self.save_if_possible()
+
+    def save_if_possible(self) -> None:
+        """The journal already holds the runs, so nothing is lost if the file cannot be written."""
+        with suppress(QuakespanError):
+            self.save()
 
     def save(self) -> None:
         """Write everything to the HDF5 file, in an order that the workers' pace cannot change."""
@@ -71,10 +81,13 @@ class Archive:
         results.earlier = [table for table in results.earlier if table.runs]
         ordered = sorted(results.runs.values(), key=lambda run: run.label.order)
         results.runs = {run.label.run: run for run in ordered}
+        # Ever longer intervals keep all the rewriting in proportion to the number of runs.
+        size = sum(len(table.runs) for table in (results, *results.earlier))
+        self._until_save = max(_FEWEST_BETWEEN_SAVES, size // 2)
         with self._writing():
             hdf5.write(self._path, results)
             self._journal.unlink(missing_ok=True)
-        self._started = True
+        self._saved = True
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

@@ -55,6 +55,7 @@ def _write_table(group: Any, results: Results) -> None:
             column.attrs["unit"] = table.attrs["units"][name]
     families: dict[str, dict[str, dict[str, Any]]] = {
         "measures": {name: {"unit": unit} for name, unit in header.measures.items()},
+        "properties": {name: {"unit": unit} for name, unit in header.properties.items()},
         "edps": {name: asdict(column) for name, column in header.edps.items()},
     }
     for family, described in families.items():
@@ -93,18 +94,21 @@ def _read_table(group: Any) -> Results:
         im=group.attrs["im"],
         measures={name: data.attrs["unit"] for name, data in runs["measures"].items()},
         edps={name: _edp_column(data.attrs) for name, data in runs["edps"].items()},
+        properties={name: data.attrs["unit"] for name, data in runs.get("properties", {}).items()},
         quakespan_version=group.attrs["quakespan_version"],
         opensees_version=group.attrs["opensees_version"],
     )
     count = len(runs["run"])
 
     def rows(folder: Any, names: Any) -> list[dict[str, Any]]:
-        columns = {name: _values(folder[name]) for name in names}
+        """A column that a later release added takes its default."""
+        columns = {name: _values(folder[name]) for name in names if name in folder}
         return [{name: values[row] for name, values in columns.items()} for row in range(count)]
 
     table = Results(header)
-    for label, measures, outcome, edps in zip(
+    for label, properties, measures, outcome, edps in zip(
         rows(runs, LABEL_COLUMNS),
+        rows(runs.get("properties"), header.properties),
         rows(runs["measures"], header.measures),
         rows(runs, OUTCOME_COLUMNS),
         rows(runs["edps"], header.edps),
@@ -112,7 +116,7 @@ def _read_table(group: Any) -> Results:
     ):
         outcome["status"] = Status(outcome["status"])
         table.runs[label["run"]] = Run(
-            Label(**label, measures=measures), Outcome(**outcome, edps=edps)
+            Label(**label, measures=measures, properties=properties), Outcome(**outcome, edps=edps)
         )
     return table
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from quakespan.store.runs import Header, Label, Outcome, Run, Status
 
-LABEL_COLUMNS = tuple(f.name for f in fields(Label) if f.name != "measures")
+LABEL_COLUMNS = tuple(f.name for f in fields(Label) if f.name not in ("measures", "properties"))
 OUTCOME_COLUMNS = tuple(f.name for f in fields(Outcome) if f.name != "edps")
 
 
@@ -31,19 +31,20 @@ class Results:
         columns = {name: [getattr(each, name) for each in labels] for name in LABEL_COLUMNS}
         columns |= {name: [getattr(each, name) for each in outcomes] for name in OUTCOME_COLUMNS}
         columns["status"] = [str(status) for status in columns["status"]]
-        table = pd.concat(
-            [
-                pd.DataFrame(columns),
-                pd.DataFrame([x.measures for x in labels], columns=[*header.measures], dtype=float),
-                pd.DataFrame([x.edps for x in outcomes], columns=[*header.edps], dtype=float),
-            ],
-            axis="columns",
+        families = (
+            ([label.properties for label in labels], header.properties),
+            ([label.measures for label in labels], header.measures),
+            ([outcome.edps for outcome in outcomes], header.edps),
         )
+        numbers = [pd.DataFrame(rows, columns=[*names], dtype=float) for rows, names in families]
+        table = pd.concat([pd.DataFrame(columns), *numbers], axis="columns")
         table.attrs["units"] = {
             "im": header.im_unit,
             "distance": "km",
             "end_time": "s",
             "seconds": "s",
+            "opensees_seconds": "s",
+            **header.properties,
             **header.measures,
             **{name: column.unit for name, column in header.edps.items()},
         }

@@ -31,7 +31,10 @@ class Outcome:
     steps: int = 0
     recoveries: int = 0
     recovery: str = ""
+    flag: str = ""
+    """A sign that the solution is not physical."""
     seconds: float = 0.0
+    opensees_seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Label:
     """The case of a sweep."""
     sample: int = 0
     """The sample of the random properties, from 1; 0 where there are none."""
+    properties: dict[str, float] = field(default_factory=dict)
     site: str = ""
     magnitude: float = nan
     distance: float = nan
@@ -85,6 +89,8 @@ class Header:
     edps: dict[str, EdpColumn]
     quakespan_version: str
     opensees_version: str
+    properties: dict[str, str] = field(default_factory=dict)
+    """The unit of each random property."""
 
     @property
     def im_unit(self) -> str:

@@ -1,13 +1,32 @@
 """A study file as a whole."""
 
+from typing import Self
+
+from pydantic import model_validator
+
 from quakespan.analysis.settings import Solver
-from quakespan.study.plan_keys import AnalysisKeys, ModelKeys
+from quakespan.schema import KeyFault
+from quakespan.study.plan_keys import AnalysisKeys, ModelKeys, SweepKeys
 from quakespan.study.question_keys import QuestionKeys
 from quakespan.study.record_keys import RecordKeys
+from quakespan.study.sampling_keys import SamplingKeys
 
 
 class StudyKeys(QuestionKeys):
     model: ModelKeys
-    records: RecordKeys
+    records: RecordKeys | None = None
     analysis: AnalysisKeys
     solver: Solver = Solver()
+    sampling: SamplingKeys | None = None
+    sweep: tuple[SweepKeys, ...] = ()
+
+    @property
+    def uses_records(self) -> bool:
+        """False where every stripe has records of its own."""
+        return self.analysis.method != "stripes" or bool(self.analysis.levels)
+
+    @model_validator(mode="after")
+    def _has_records(self) -> Self:
+        if self.uses_records and self.records is None:
+            raise KeyFault("records", 'is missing; add [records] with suite = "p695-far-field"')
+        return self

@@ -1,30 +1,113 @@
 """The tables of a study file that decide which runs are made."""
 
+import json
+from itertools import product
+from math import prod
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from quakespan.schema import KeyFault, Table
+from quakespan.analysis.hunt_and_fill import HuntAndFill
+from quakespan.schema import KeyFault, Table, under
 from quakespan.study.intensity_keys import MeasureName, levels_in_unit
+from quakespan.study.record_keys import RecordKeys
+from quakespan.units import Positive
+
+MOST_CASES = 200
+Levels = Annotated[tuple[float, ...], Field(max_length=1000)]
 
 
 class ModelKeys(Table):
+    """A bridge's TOML file, or a Python file with a `function` that takes `parameters`."""
+
     file: str
+    function: str = "build"
+    parameters: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def is_python(self) -> bool:
+        return self.file.lower().endswith(".py")
+
+    @model_validator(mode="after")
+    def _parameters_have_a_taker(self) -> Self:
+        if self.parameters and not self.is_python:
+            raise KeyFault("parameters", "are for a model in a .py file; edit the bridge instead")
+        return self
+
+
+class StripeKeys(Table):
+    """Levels that have records of their own."""
+
+    levels: Annotated[Levels, Field(min_length=1)]
+    records: RecordKeys
 
 
 class AnalysisKeys(Table):
+    """Each method reads its own keys, so that one `--set` changes the method."""
+
     method: Literal["stripes", "cloud", "ida"] = "stripes"
     im: MeasureName
     measures: tuple[MeasureName, ...] = ()
-    levels: Annotated[tuple[float, ...], Field(min_length=1, max_length=1000)]
+    levels: Levels = ()
+    stripes: tuple[StripeKeys, ...] = ()
+    scales: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=1000)] = (1.0,)
+    ida: HuntAndFill = HuntAndFill()
 
     @model_validator(mode="before")
     @classmethod
     def _read_levels(cls, data: Any) -> Any:
+        if isinstance(data, dict) and isinstance(data.get("stripes"), list):
+            data = data | {"stripes": list(data["stripes"])}
+            for index, stripe in enumerate(data["stripes"]):
+                if isinstance(stripe, dict) and "levels" in stripe:
+                    with under(f"stripes[{index}]"):
+                        read = levels_in_unit({"im": data.get("im"), "levels": stripe["levels"]})
+                    data["stripes"][index] = stripe | {"levels": read["levels"]}
         return levels_in_unit(data)
 
     @model_validator(mode="after")
     def _levels_differ(self) -> Self:
-        if len({f"{level:.5g}" for level in self.levels}) < len(self.levels):
-            raise KeyFault("levels", "has the same level twice; keep one")
+        levels = [*self.levels, *(level for each in self.stripes for level in each.levels)]
+        if self.method == "stripes" and not levels:
+            raise KeyFault("levels", "needs at least 1 entry, such as [0.5, 1.0]")
+        for key, values in (("levels", levels), ("scales", self.scales)):
+            if len({f"{value:.5g}" for value in values}) < len(values):
+                raise KeyFault(key, f"has the same {key[:-1]} twice; keep one")
         return self
+
+
+class SweepKeys(Table):
+    """Each of the `values` in turn is given to all the `keys`."""
+
+    keys: Annotated[tuple[str, ...], Field(min_length=1)]
+    values: Annotated[tuple[Any, ...], Field(min_length=1)]
+    names: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_each_value(self) -> Self:
+        if self.names and len(self.names) != len(self.values):
+            raise KeyFault("names", f"needs one name for each of the {len(self.values)} values")
+        if len(set(self.labels)) < len(self.values):
+            raise KeyFault("names" if self.names else "values", "has an entry twice; keep one")
+        for index, key in enumerate(self.keys):
+            if key.startswith("sweep"):
+                raise KeyFault(f"keys[{index}]", "is the sweep's own key; name another")
+        return self
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        stem = self.keys[0].rpartition(".")[2]
+        texts = (x if isinstance(x, str) else json.dumps(x, default=str) for x in self.values)
+        return self.names or tuple(f"{stem} = {text}" for text in texts)
+
+
+def cases(sweeps: tuple[SweepKeys, ...]) -> dict[str, dict[str, Any]]:
+    """Every combination of the sweeps' values: its name, and the keys that it sets."""
+    if (count := prod(len(sweep.values) for sweep in sweeps)) > MOST_CASES:
+        raise KeyFault("sweep", f"makes {count:,} cases; the limit is {MOST_CASES}")
+    return {
+        ", ".join(sweep.labels[index] for sweep, index in chosen): {
+            key: sweep.values[index] for sweep, index in chosen for key in sweep.keys
+        }
+        for chosen in product(*([(x, i) for i in range(len(x.values))] for x in sweeps))
+    }

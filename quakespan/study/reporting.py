@@ -1,24 +1,60 @@
 """Finds a study's stored runs, and hands them to the assessment."""
 
+from collections.abc import Iterator
+
 from quakespan.errors import InputError
 from quakespan.postproc.findings import Assessment
 from quakespan.report.content import Content
+from quakespan.report.sweep import write_sweep
+from quakespan.store.results import Results
 from quakespan.study.assessing import assess_runs
-from quakespan.study.simulation import stored_runs
+from quakespan.study.simulation import Stored
 from quakespan.study.study import Study
+
+_MOST_NAMED = 3
 
 
 def assess(study: Study) -> Assessment:
     """Fragilities, rates and losses from the stored runs, written to the results folder too."""
+    if study.is_sweep:
+        raise InputError(f"{study.path}: is a sweep; use assess_cases for its assessments")
     return assess_case(study).assessment
 
 
-def assess_case(study: Study) -> Content:
-    results, pending = stored_runs(study)
+def assess_cases(study: Study) -> dict[str, Assessment]:
+    """The assessment of each case of a sweep, by name, with the page that compares them."""
+    return {name: content.assessment for name, content in assess_each(study).items()}
+
+
+def assess_each(study: Study) -> dict[str, Content]:
+    stored = Stored.read(study)
+    contents = {case.case: assess_case(case, stored) for case in study.cases}
+    if study.is_sweep:
+        folders = {case.case: case.output_folder for case in study.cases}
+        write_sweep(contents, folders, study.output_folder)
+    return contents
+
+
+def assess_case(study: Study, stored: Stored | None = None) -> Content:
+    results, pending = (stored or Stored.read(study)).results(study)
     if not results.runs:
+        case = f' (the case "{study.case}")' if study.case else ""
         raise InputError(
-            f"{study.results_file}: holds no run of this bridge, records and solver; make them "
-            f"with `quakespan run {study.path}`"
+            f"{study.results_file}: holds no run of this bridge, records and solver{case}; make "
+            f"them with `quakespan run {study.path}`"
         )
-    cautions = [f"{pending} of the study's runs have not been made yet."] * bool(pending)
-    return assess_runs(study, results, pending, cautions)
+    return assess_runs(study, results, pending, list(_cautions(study, results, pending)))
+
+
+def _cautions(study: Study, results: Results, pending: int) -> Iterator[str]:
+    if pending:
+        yield f"{pending} of the study's runs have not been made yet."
+    if flagged := [name for name, run in results.runs.items() if run.outcome.flag]:
+        yield (
+            f"{len(flagged)} of the runs gained energy or gave NaN, so their demands may not be "
+            f"physical. Look at them with `quakespan replay`: {', '.join(flagged[:_MOST_NAMED])}."
+        )
+    if not study.model.collapse:
+        yield "The model states no collapse criterion, so no run can count as a collapse."
+    for suite, _ in study.suites[1:]:
+        yield from suite.cautions()

@@ -1,17 +1,21 @@
 """Makes the runs that a study lacks, and tells how far it has come."""
 
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import dataclass
 
+from quakespan.analysis.cluster import cluster_workers
 from quakespan.analysis.jobs import opensees_version
-from quakespan.analysis.sandbox import call_once
-from quakespan.analysis.workers import cores, run_jobs
+from quakespan.analysis.plans import Lookup, Survey, Trace, survey
+from quakespan.analysis.sandbox import Sandbox
+from quakespan.analysis.workers import cores, local_workers
 from quakespan.errors import InputError
 from quakespan.store.archive import Archive, load_results, locked
 from quakespan.store.results import Results
-from quakespan.store.runs import UNFINISHED, Run
+from quakespan.store.runs import UNFINISHED, Label, Outcome
+from quakespan.study.planning import plan
 from quakespan.study.study import Study
+
+MOST_WORKERS = 1024
 
 
 @dataclass(frozen=True)
@@ -23,53 +27,110 @@ class Progress:
     share: float
 
 
+@dataclass(frozen=True)
+class Execution:
+    """How runs are made. None of it can change an outcome."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    retry: bool = False
+    progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and not 1 <= self.jobs <= MOST_WORKERS:
+            raise InputError(f"jobs = {self.jobs}: must be 1 or more, and at most {MOST_WORKERS}")
+
+    def complete(self, traces: list[Trace], archive: Archive, first: Callable[[], None]) -> None:
+        """Make what the archive lacks, round by round; `first` is called if that is anything."""
+        made: set[str] = set()
+
+        def lookup(label: Label) -> Outcome | None:
+            stored = archive.recall(label)
+            again = self.retry and stored and stored.status in UNFINISHED and label.run not in made
+            return None if again else stored
+
+        left, spent = survey(traces, lookup), 0.0
+        tell = self.progress or (lambda _: None)
+        if left.ready:
+            first()
+            archive.save()
+            tell(Progress(0, left.pending, 0.0))
+            count = min(self.jobs or cores(), len(left.ready))
+            workers = cluster_workers(self.scheduler) if self.scheduler else local_workers(count)
+            try:
+                with workers as run_all:
+                    while left.ready:
+                        total, effort = len(made) + left.pending, spent + left.effort
+                        for run in run_all(left.ready.values()):
+                            archive.add(run)
+                            made.add(run.label.run)
+                            spent += left.ready[run.label.run].effort
+                            tell(Progress(len(made), total, min(spent / effort, 1.0)))
+                        left = survey(traces, lookup)
+            except BaseException:
+                archive.save_if_possible()
+                raise
+        archive.save()
+
+
 def simulate(
     study: Study,
     *,
     jobs: int | None = None,
     retry: bool = False,
-    progress: Callable[[Progress], None] = lambda _: None,
+    progress: Callable[[Progress], None] | None = None,
+    scheduler: str | None = None,
 ) -> Results:
-    """Make the missing runs on `jobs` cores (by default, all); with `retry`, the unfinished too."""
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs = {jobs}: must be 1 or more")
-    opensees = opensees_version()
-    planned = study.jobs(opensees)
+    """Make the missing runs on `jobs` cores (by default, all) or on a Dask `scheduler`.
+
+    With `retry`, the runs that did not finish are made again.
+    """
+    execution, opensees = Execution(jobs, scheduler, retry, progress), opensees_version()
+    traces = plan(study, opensees)
     with locked(study.results_folder):
         archive = Archive(study.results_file, study.header(opensees))
-        missing = [
-            job
-            for job in planned
-            if not (stored := archive.recall(job.label)) or (retry and stored.status in UNFINISHED)
-        ]
-        if missing:
-            call_once("gravity.stand", study.model)  # a fault here would spoil every run alike
-            efforts = {job.label.run: job.effort for job in missing}
-            total, spent = sum(efforts.values()), 0.0
-            progress(Progress(0, len(missing), 0.0))
-            with closing(run_jobs(missing, jobs or cores())) as runs:
-                for done, run in enumerate(runs, 1):
-                    archive.add(run)
-                    spent += efforts[run.label.run]
-                    progress(Progress(done, len(missing), spent / total))
-        archive.save()
+        execution.complete(traces, archive, lambda: require_standing(study))
     return archive.results
 
 
-def stored_runs(study: Study) -> tuple[Results, int]:
-    """The stored runs that belong to the study as it now reads, and how many more it asks for."""
-    tables = []
-    if study.results_file.exists():
+def require_standing(study: Study) -> None:
+    """A model that cannot carry its weight would spoil every run alike."""
+    with Sandbox() as sandbox:
+        for case in study.cases:
+            sandbox.call("gravity.stand", case.model)
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Every outcome in a study's results file, whichever edit of the study it was made for."""
+
+    outcomes: dict[str, Outcome]
+    opensees: str
+
+    @classmethod
+    def read(cls, study: Study) -> "Stored":
+        if not study.results_file.exists():
+            return cls({}, opensees_version())
         stored = load_results(study.results_file)
-        tables = [*stored.earlier, stored]
-    opensees = tables[-1].header.opensees_version if tables else opensees_version()
-    known = {name: run.outcome for table in tables for name, run in table.runs.items()}
-    labels = sorted((job.label for job in study.jobs(opensees)), key=lambda label: label.order)
-    runs = {label.run: Run(label, known[label.run]) for label in labels if label.run in known}
-    return Results(study.header(opensees), runs), len(labels) - len(runs)
+        tables = (*stored.earlier, stored)
+        outcomes = {name: run.outcome for table in tables for name, run in table.runs.items()}
+        return cls(outcomes, stored.header.opensees_version)
+
+    @property
+    def lookup(self) -> Lookup:
+        return lambda label: self.outcomes.get(label.run)
+
+    def survey(self, study: Study) -> Survey:
+        return survey(plan(study, self.opensees), self.lookup)
+
+    def results(self, study: Study) -> tuple[Results, int]:
+        """The runs that belong to the study as it now reads, and how many more it asks for."""
+        found = self.survey(study)
+        runs = {run.label.run: run for run in sorted(found.runs, key=lambda x: x.label.order)}
+        return Results(study.header(self.opensees), runs), found.pending
 
 
 def status(study: Study) -> dict[str, int]:
     """The study's runs by state, and those still `pending`. It works while a run is going."""
-    results, pending = stored_runs(study)
+    results, pending = Stored.read(study).results(study)
     return results.counts() | {"pending": pending}

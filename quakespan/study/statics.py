@@ -38,7 +38,11 @@ def pushover(
     left to right, with two at an expansion joint. `cycles` are amplitudes, each gone to in both
     directions in place of `target`. A negative target pushes the other way.
     """
-    model = study.model if pier is None else build_pier(study.bridge, pier)
+    model = study.model
+    if pier is not None:
+        if study.bridge is None:
+            raise InputError("only a bridge file has piers to push alone; leave the pier out")
+        model = build_pier(study.bridge, pier)
     size, amplitudes = _length("step", step), [_length("cycles", each) for each in cycles]
     targets = [side * each for each in amplitudes for side in (1, -1)] + [0.0] * bool(amplitudes)
     targets = targets or [_length("target", target)]
@@ -67,10 +71,12 @@ def _forces(model: Model, pattern: str | Sequence[float]) -> dict[int, float]:
         if pattern == "uniform":
             return model.masses
         mode = call_once("modal.main_mode", model)
-        return {node: mass * mode.shape[node][0] for node, mass in model.masses.items()}
-    if len(pattern) != len(model.deck_nodes) or not np.isfinite(pattern).all() or not any(pattern):
+        return {node: mass * mode.sway[node] for node, mass in model.masses.items()}
+    nodes = model.deck_nodes or sorted(model.masses)
+    if len(pattern) != len(nodes) or not np.isfinite(pattern).all() or not any(pattern):
+        spans = "end of a span, from left to right, with two at an expansion joint"
+        each = spans if model.deck_nodes else "node with mass, in the order of their tags"
         raise InputError(
-            f"the load pattern needs {len(model.deck_nodes)} numbers, not all zero: one for each "
-            "end of a span, from left to right, with two at an expansion joint"
+            f"the load pattern needs {len(nodes)} numbers, not all zero: one for each {each}"
         )
-    return {node: float(x) for node, x in zip(model.deck_nodes, pattern, strict=True) if x}
+    return {node: float(x) for node, x in zip(nodes, pattern, strict=True) if x}

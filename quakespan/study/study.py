@@ -1,6 +1,8 @@
 """A study, read and checked."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
 from copy import deepcopy
 from functools import cached_property
 from importlib.metadata import version
@@ -8,12 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from quakespan.analysis.history import edp_columns
-from quakespan.analysis.jobs import Job
-from quakespan.analysis.plans import Scaler, stripes
+from quakespan.analysis.jobs import Variant
 from quakespan.analysis.sandbox import call_once
 from quakespan.errors import InputError
-from quakespan.models.assembly import build_bridge
-from quakespan.models.bridge import Bridge
 from quakespan.postproc.assessment import Question
 from quakespan.records.measures import Measure, needs_period, parse_measure
 from quakespan.records.record import Record
@@ -22,41 +21,90 @@ from quakespan.schema import assign, blaming, read_toml, under, validate
 from quakespan.store.archive import FILE_NAME
 from quakespan.store.runs import Header
 from quakespan.study.keys import StudyKeys
+from quakespan.study.plan_keys import cases
+from quakespan.study.random_properties import RandomProperties
+from quakespan.study.record_keys import RecordKeys
+from quakespan.study.sources import BRIDGE, BridgeSource, PythonSource
 
-MOST_RUNS = 200_000
-_BRIDGE = "bridge."
+Overrides = Mapping[str, Any]
 
 
-def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> "Study":
+def load_study(path: str | Path, overrides: Overrides | None = None) -> "Study":
     """Read a study file and its bridge. `overrides` sets keys; the bridge's begin `bridge.`."""
-    study = Study(Path(path), overrides or {})
-    _ = study.question  # so that a fault in it is found before any run
+    study = Study(Path(path), [overrides or {}])
+    for case in study.cases:
+        _ = case.question  # so that a fault in it is found before any run
     return study
 
 
 class Study:
-    """Made by `load_study`. The records are read when they are first needed."""
+    """Made by `load_study`. The records are read when they are first needed.
 
-    def __init__(self, path: Path, overrides: Mapping[str, Any]) -> None:
+    Each case of a sweep is a study too, with a `case` name and an output folder of its own.
+    """
+
+    def __init__(
+        self, path: Path, layers: list[Overrides], case: str = "", subfolder: str = ""
+    ) -> None:
         self.path = path / "study.toml" if path.is_dir() else path
+        self.case, self._layers = case, layers
+        self.results_folder = self.path.parent / "results"
+        self.output_folder = self.results_folder / subfolder
         self._data = read_toml(self.path)
-        for key, value in overrides.items():
-            if not key.startswith(_BRIDGE):
+        of_bridge: dict[str, Any] = {}
+        for key, value in (pair for layer in layers for pair in layer.items()):
+            if key.startswith(BRIDGE):
+                of_bridge.pop(key, None)  # the latest goes last, over any table set before it
+                of_bridge[key] = deepcopy(value)
+            else:
                 assign(self._data, key, deepcopy(value))
-        self.keys = validate(StudyKeys, self._data, self.path)
-        bridge_file = self.path.parent / self.keys.model.file.replace("\\", "/")
-        described = read_toml(bridge_file)
-        for key, value in overrides.items():
-            if key.startswith(_BRIDGE):
-                assign(described, key.removeprefix(_BRIDGE), deepcopy(value))
-        self.bridge = validate(Bridge, described, bridge_file)
-        self.model = build_bridge(self.bridge)
+        self.keys = keys = validate(StudyKeys, self._data, self.path)
+        file = self.path.parent / keys.model.file.replace("\\", "/")
+        if keys.model.is_python and of_bridge:
+            raise InputError(f"{next(iter(of_bridge))}: {file} has only model.parameters to set")
+        self.source = (
+            PythonSource(file, keys.model, keys.solver)
+            if keys.model.is_python
+            else BridgeSource(file, of_bridge)
+        )
+        self.bridge, self.model = self.source.bridge, self.source.model
         self.edps = edp_columns(self.model.edps)
-        self.is_sweep = False
+        with self.blaming(), under("sampling"):
+            self.random = RandomProperties(keys.sampling, self.source, self.edps)
+        self._variants: dict[int, list[Variant]] = {}
+
+    def blaming(self) -> AbstractContextManager[None]:
+        return blaming(self.path, self._data)
+
+    def changed(self, overrides: Overrides) -> "Study":
+        """The same study, or case, with some keys set."""
+        return Study(self.path, [*self._layers, overrides], self.case)
 
     @property
-    def results_folder(self) -> Path:
-        return self.path.parent / "results"
+    def is_sweep(self) -> bool:
+        return bool(self.keys.sweep) and not self.case
+
+    @cached_property
+    def cases(self) -> list["Study"]:
+        """The cases of a sweep, or else the study itself."""
+        return list(self._swept()) if self.is_sweep else [self]
+
+    def _swept(self) -> Iterator["Study"]:
+        with self.blaming():
+            swept = cases(self.keys.sweep)
+        for number, (name, changes) in enumerate(swept.items(), 1):
+            slug = "-".join(re.findall(r"[A-Za-z0-9]+", name))[:40]
+            try:
+                case = Study(self.path, [*self._layers, changes], name, f"cases/{number}-{slug}")
+            except InputError as error:
+                raise InputError(f'{error}\nThis is in the sweep\'s case "{name}".') from None
+            if case.measures[0] != self.measures[0]:
+                raise InputError(
+                    f'{self.path}: the case "{name}" has the intensity measure '
+                    f"{case.measures[0].name}, not {self.measures[0].name}; cases are compared in "
+                    "one measure, so state analysis.im with its period"
+                )
+            yield case
 
     @property
     def results_file(self) -> Path:
@@ -66,23 +114,42 @@ class Study:
     def report_file(self) -> Path:
         return self.output_folder / "report.html"
 
-    @property
-    def output_folder(self) -> Path:
-        """Where the report and the tables go."""
-        return self.results_folder
-
     @cached_property
+    def suites(self) -> list[tuple[Suite, tuple[float, ...]]]:
+        """Each set of records, with the levels of the stripes that use it."""
+        keys, analysis = self.keys, self.keys.analysis
+        found = []
+        if keys.records and keys.uses_records:
+            found.append((self._load("records", keys.records), analysis.levels))
+        for index, stripe in enumerate(analysis.stripes if analysis.method == "stripes" else ()):
+            suite = self._load(f"analysis.stripes[{index}].records", stripe.records)
+            found.append((suite, stripe.levels))
+        return found
+
+    def _load(self, key: str, keys: RecordKeys) -> Suite:
+        with self.blaming(), under(key):
+            return keys.load(self.path.parent, lambda: self.first_period)
+
+    @property
     def suite(self) -> Suite:
-        with blaming(self.path, self._data), under("records"):
-            return self.keys.records.load(self.path.parent, lambda: self.first_period)
+        """The first set of records."""
+        return self.suites[0][0]
 
     @property
     def records(self) -> list[Record]:
-        return self.suite.records
+        return [record for suite, _ in self.suites for record in suite.records]
+
+    def variants(self, records: int) -> list[Variant]:
+        """The samples of the model for a set of so many records."""
+        count = self.random.count(records)
+        if count not in self._variants:
+            with self.blaming(), under("sampling"):
+                self._variants[count] = self.random.variants(count)
+        return self._variants[count]
 
     @cached_property
     def question(self) -> Question:
-        with blaming(self.path, self._data):
+        with self.blaming():
             return self.keys.question(self.edps, self.measures[0], self._measure, self.path.parent)
 
     @cached_property
@@ -99,24 +166,15 @@ class Study:
         names = (self.keys.analysis.im, "PGA", "PGV", *self.keys.analysis.measures)
         return list(dict.fromkeys(self._measure(name) for name in names))
 
-    def jobs(self, opensees: str) -> list[Job]:
-        """The runs that the study asks for, under one version of OpenSees."""
-        levels = self.keys.analysis.levels
-        if (count := len(self.records) * len(levels)) > MOST_RUNS:
-            raise InputError(f"{self.path}: asks for {count:,} runs; the limit is {MOST_RUNS:,}")
-        scaler = Scaler(self.model, self.suite, self.keys.solver, self.measures, opensees)
-        return stripes(scaler, self.records, levels)
-
-    def resolved(self) -> dict[str, Any]:
-        """Every key of the study and its bridge, defaults included."""
-        return self.keys.model_dump(mode="json") | {"bridge": self.bridge.model_dump(mode="json")}
-
     def header(self, opensees: str) -> Header:
+        """It holds every key of the study and its bridge, defaults included."""
+        bridge = {"bridge": self.bridge.model_dump(mode="json")} if self.bridge else {}
         return Header(
-            study=self.resolved(),
+            study=self.keys.model_dump(mode="json") | bridge,
             im=self.measures[0].name,
-            measures={measure.name: measure.unit for measure in self.measures},
-            edps=self.edps,
+            measures={each.name: each.unit for case in self.cases for each in case.measures},
+            edps={name: column for case in self.cases for name, column in case.edps.items()},
+            properties={key: x for case in self.cases for key, x in case.random.units.items()},
             quakespan_version=version("quakespan"),
             opensees_version=opensees,
         )

@@ -4,7 +4,7 @@ import quakespan as qs
 from quakespan.analysis.jobs import Job
 from quakespan.analysis.sandbox import Sandbox
 from quakespan.analysis.settings import Solver
-from quakespan.analysis.workers import run_jobs
+from quakespan.analysis.workers import local_workers
 from quakespan.store.runs import Label
 
 
@@ -29,7 +29,8 @@ def test_a_run_that_exits_or_hangs_costs_that_run_alone(oscillator, shaking):
         ),
         *(job(f"fine {seed}", oscillator(1.0), shaking(seed)) for seed in range(3)),
     ]
-    outcomes = {run.label.run: run.outcome for run in run_jobs(jobs, 2)}
+    with local_workers(2) as run_all:
+        outcomes = {run.label.run: run.outcome for run in run_all(jobs)}
     assert [outcomes[each.label.run].status for each in jobs] == [
         "crashed",
         "timed_out",

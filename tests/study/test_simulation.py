@@ -14,7 +14,9 @@ def simulate(path, overrides=None, **options):
 
 def test_results_do_not_depend_on_the_number_of_workers(tmp_path, write_study):
     tables = [simulate(write_study(tmp_path / str(n)), jobs=n)[0].table() for n in (1, 3)]
-    assert_frame_equal(*(table.drop(columns="seconds") for table in tables), check_exact=True)
+    assert_frame_equal(
+        *(table.drop(columns=["seconds", "opensees_seconds"]) for table in tables), check_exact=True
+    )
     table = tables[0]
     assert len(table) == 12
     assert table["PGA"].to_numpy() == approx(table["im"].to_numpy())

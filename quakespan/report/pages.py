@@ -1,0 +1,17 @@
+"""HTML pages from the templates in this folder. Users' text is escaped."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from quakespan.report import phrases
+
+
+def render(template: str, **values: object) -> str:
+    templates = Environment(
+        loader=PackageLoader("quakespan.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["rounded"] = phrases.rounded
+    return templates.get_template(template).render(phrases=phrases, **values)

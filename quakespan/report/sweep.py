@@ -1,0 +1,141 @@
+"""The outputs of a sweep: its cases side by side."""
+
+import base64
+from collections.abc import Mapping
+from pathlib import Path
+from textwrap import shorten
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from quakespan.report import phrases, tables
+from quakespan.report.canvas import logarithmic, panels, save_figure, shown
+from quakespan.report.content import Content
+from quakespan.report.pages import render
+from quakespan.report.writing import to_json, write_csv, writing
+from quakespan.store.runs import Status
+
+Cases = Mapping[str, Content]
+_TABLES = ("edps", "fragility", "damage_rates", "demand_hazard", "loss")
+_MARKERS = "os^Dv<>P"
+
+
+def summary(cases: Cases) -> dict[str, Any]:
+    return {"cases": [{"case": name} | tables.summary(each) for name, each in cases.items()]}
+
+
+def overview(cases: Cases) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """The headings and rows of the table that the terminal and the page both show."""
+    rows: list[tuple[str, ...]] = []
+    for name, content in cases.items():
+        found, counts = content.assessment, content.results.counts()
+        collapse = found.states[-1].rate if found.states else None
+        finished = counts[Status.COMPLETED] + counts[Status.COLLAPSED]
+        rows.append(
+            (
+                name,
+                f"{finished} of {sum(counts.values()) + content.pending}",
+                phrases.rounded(collapse.return_period) if collapse else "-",
+                phrases.expected_loss(content) or "-",
+                str(len(found.cautions)),
+            )
+        )
+    headings = ("Case", "Runs finished", "Collapse return period [yr]", "Expected annual loss")
+    return (*headings, "Cautions"), rows
+
+
+def write_sweep(cases: Cases, folders: Mapping[str, Path], folder: Path) -> None:
+    """`folders` hold each case's own outputs, which are already written."""
+    for name in _TABLES:
+        parts = [
+            pd.read_csv(folders[case] / f"{name}.csv", dtype=str, keep_default_na=False)
+            .assign(case=case)
+            .map(_as_read)
+            for case in cases
+        ]
+        write_csv(pd.concat(parts), folder / f"{name}.csv")
+    with writing(folder / "summary.json") as path:
+        path.write_text(to_json(summary(cases)), encoding="utf-8")
+    pictures = {}
+    for name, draw in (("cases_risk", _risk), ("cases_demands", _demands)):
+        if draw is _demands or any(x.rate for c in cases.values() for x in c.assessment.states):
+            picture = save_figure(lambda: draw(cases), folder / "figures" / f"{name}.png")  # noqa: B023
+            pictures[name] = base64.b64encode(picture).decode()
+    links = {case: each.relative_to(folder).as_posix() for case, each in folders.items()}
+    page = render(
+        "sweep.html.j2", cases=cases, overview=overview(cases), links=links, pictures=pictures
+    )
+    with writing(folder / "report.html") as path:
+        path.write_text(page, encoding="utf-8")
+
+
+def _as_read(cell: str) -> str | float:
+    """A negative number must not be taken for text that looks like a formula."""
+    try:
+        return float(cell) if cell.startswith("-") else cell
+    except ValueError:
+        return cell
+
+
+def _by_case(axes: Axes, cases: Cases, lines: Mapping[str, Mapping[str, float]]) -> None:
+    for index, (label, values) in enumerate(lines.items()):
+        points = [values.get(case, np.nan) or np.nan for case in cases]
+        axes.plot(points, marker=_MARKERS[index % len(_MARKERS)], markersize=4, label=label)
+    names = [shorten(name, 26, placeholder="...") for name in cases]
+    axes.set_xticks(range(len(names)), names, rotation=25, ha="right")
+    axes.set_xlim(-0.4, len(names) - 0.6)
+
+
+def _risk(cases: Cases) -> Figure:
+    rates: dict[str, dict[str, dict[str, float]]] = {}
+    for case, content in cases.items():
+        for state in content.assessment.states:
+            if state.rate:
+                rates.setdefault(state.mechanism, {}).setdefault(state.state, {})[case] = (
+                    state.rate.value
+                )
+    losses = {case: x.assessment.expected_annual_loss or 0.0 for case, x in cases.items()}
+    priced = any(losses.values())
+    figure, plots = panels(priced + len(rates), height=3.0)
+    if priced:
+        axes, currency = plots.pop(0), next(iter(cases.values())).currency
+        _by_case(axes, cases, {"": losses})
+        axes.set(
+            title="expected annual loss",
+            ylabel=f"[{currency}]",
+            ylim=(0, 1.1 * max(losses.values())),
+        )
+    for axes, (mechanism, states) in zip(plots, rates.items(), strict=True):
+        _by_case(axes, cases, states)
+        axes.set(title=mechanism, ylabel="Annual rate", ylim=(0, None))
+        if any(states):
+            axes.legend()
+    return figure
+
+
+def _demands(cases: Cases) -> Figure:
+    """Medians of the completed runs: by stripe, or over all where there are no stripes."""
+    contents = cases.values()
+    largest = {n: x for c in contents for n, x in c.results.header.edps.items() if x.largest}
+    figure, plots = panels(len(largest), height=3.0)
+    for axes, (name, column) in zip(plots, largest.items(), strict=True):
+        factor, unit = shown(column.unit)
+        lines: dict[str, dict[str, float]] = {}
+        for case, content in cases.items():
+            table, header = content.table, content.results.header
+            table = table[table["status"] == Status.COMPLETED]
+            stripes = header.study["analysis"]["method"] == "stripes"
+            labels = [f"{im:g} {header.im_unit}" if stripes else "all runs" for im in table["im"]]
+            if name in table:
+                for label, median in table[name].groupby(labels, sort=False).median().items():
+                    lines.setdefault(label, {})[case] = factor * median
+        _by_case(axes, cases, lines)
+        axes.set(title=column.group.replace("_", " "), ylabel=f"Median [{unit}]")
+        if any(value > 0 for each in lines.values() for value in each.values()):
+            logarithmic(axes, "y")
+    entries = {str(line.get_label()): line for axes in plots for line in axes.lines}
+    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=8)
+    return figure

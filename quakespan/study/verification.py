@@ -1,0 +1,94 @@
+"""Repeats some of a study's runs with a finer step and finer fibers, to show what they change."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from quakespan.analysis.jobs import opensees_version
+from quakespan.analysis.plans import Trace
+from quakespan.errors import InputError
+from quakespan.models.sections import MOST_FIBERS
+from quakespan.report.writing import write_csv
+from quakespan.store.archive import FILE_NAME, Archive, locked
+from quakespan.store.results import Results
+from quakespan.store.runs import Status
+from quakespan.study.planning import plan
+from quakespan.study.simulation import Execution, Progress, Stored
+from quakespan.study.study import Study
+
+_SAME_RUN = ["case", "sample", "record", "im"]
+_COLUMNS = ["case", "level", "edp", "unit", "runs", "changed_state"]
+_COLUMNS += ["median", "fine_median", "median_change", "dispersion", "fine_dispersion"]
+
+
+def verify(
+    study: Study,
+    *,
+    records: int = 8,
+    jobs: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """Repeats the runs of some `records` at a quarter of the step and with twice the fibers.
+
+    Gives each EDP's median and dispersion, by stripe, over the runs that completed both times.
+    """
+    if records < 1:
+        raise InputError(f"{records} records: verify needs 1 or more")
+    stored, opensees = Stored.read(study), opensees_version()
+    coarse = pd.concat([stored.results(case)[0].table() for case in study.cases])
+    if coarse.empty:
+        raise InputError(f"{study.results_file}: has no runs to verify; make them first")
+    refined = [_refined(case) for case in study.cases]
+    traces = [each for case in refined for each in _sample(case, coarse, records, opensees)]
+    folder = study.results_folder / "verify"
+    with locked(folder):
+        header = replace(study.header(opensees), study=refined[0].header(opensees).study)
+        archive = Archive(folder / FILE_NAME, header)
+        Execution(jobs, scheduler, progress=progress).complete(traces, archive, lambda: None)
+    table = compare(coarse, archive.results, by_level=study.keys.analysis.method == "stripes")
+    write_csv(table, study.results_folder / "verify.csv")
+    return table
+
+
+def _refined(case: Study) -> Study:
+    sections = case.bridge.sections if case.bridge else {}
+    fibers = {
+        f"bridge.sections.{name}.fibers": min(2 * section.fibers, MOST_FIBERS)
+        for name, section in sections.items()
+    }
+    return case.changed({"solver.step": case.keys.solver.step / 4, "sweep": [], **fibers})
+
+
+def _sample(case: Study, coarse: pd.DataFrame, count: int, opensees: str) -> Iterator[Trace]:
+    """Traces spread evenly through each set of records, at the scales that they were run at."""
+    made = coarse[coarse["case"] == case.case].groupby(["sample", "record"])
+    ims = {key: rows["im"].tolist() for key, rows in made}
+    sets: dict[object, list[Trace]] = {}
+    for trace in plan(case, opensees):
+        if levels := ims.get((trace.variant.sample, trace.record.name)):
+            fixed = replace(trace, ida=None, levels=levels) if trace.ida else trace
+            sets.setdefault(tuple(trace.levels), []).append(fixed)
+    for traces in sets.values():
+        places = np.unique((np.arange(count) + 0.5) * len(traces) // count)
+        yield from (traces[int(place)] for place in places)
+
+
+def compare(coarse: pd.DataFrame, fine: Results, by_level: bool) -> pd.DataFrame:
+    pairs = coarse.merge(fine.table(), on=_SAME_RUN, suffixes=("", " fine"))
+    pairs["level"] = pairs["im"] if by_level else np.nan
+    rows = []
+    for (case, level), stripe in pairs.groupby(["case", "level"], dropna=False):
+        changed = int((stripe["status"] != stripe["status fine"]).sum())
+        both = stripe[(stripe[["status", "status fine"]] == Status.COMPLETED).all(axis="columns")]
+        for name, column in fine.header.edps.items():
+            before, after = both[name], both[f"{name} fine"]
+            medians = [each.median() if each.notna().any() else np.nan for each in (before, after)]
+            change = medians[1] / medians[0] - 1 if medians[0] else np.nan
+            dispersions = [np.log(each[each > 0]).std() for each in (before, after)]
+            rows.append(
+                (case, level, name, column.unit, len(both), changed, *medians, change, *dispersions)
+            )
+    return pd.DataFrame(rows, columns=_COLUMNS)
