@@ -51,7 +51,8 @@ def start(study_file, tmp_path):
     yield launch
     for process in started:
         process.kill()
-        process.communicate()
+        process.wait()
+        process.stderr.close()
 
 
 def workers(folder):
@@ -75,7 +76,7 @@ def test_twenty_kills_lose_nothing_repeat_nothing_and_leave_no_worker(
     for kill in range(20):
         process = start()
         if kill % 2:  # half are sure to fall among the runs; the rest, wherever the clock says
-            wait_for(lambda count=len(known): len(stored(study)) > count)
+            wait_for(lambda before=known: len(stored(study)) > len(before))
         time.sleep(random.uniform(0, 0.3 if kill % 2 else 1.5))
         assert process.poll() is None
         known |= stored(study)

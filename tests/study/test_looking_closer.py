@@ -27,13 +27,14 @@ def test_check_counts_and_draws_without_storing_a_run(command, study_file):
 
 
 def test_verify_reports_what_a_finer_study_really_gives(tmp_path, write_study):
-    keys = {"solver.step": 0.02, "analysis.levels": [0.2, 0.5]}
+    keys = {"solver.step": 0.02, "analysis.levels": [0.1, 0.3]}
     study = qs.load_study(write_study(tmp_path / "coarse"), keys)
     coarse = qs.simulate(study).table()
-    changes = qs.verify(study).set_index(["level", "edp"]).loc[0.5, "pier_drift_max"]
+    changes = qs.verify(study).set_index(["level", "edp"]).loc[0.3, "pier_drift_max"]
     finer = keys | {"solver.step": 0.005, "bridge.sections.round.fibers": 20}
     fine = qs.simulate(qs.load_study(write_study(tmp_path / "fine"), finer)).table()
-    before, after = (x["pier_drift_max"][x["im"] == 0.5] for x in (coarse, fine))
+    before, after = (x["pier_drift_max"][x["im"] == 0.3] for x in (coarse, fine))
+    assert changes["runs"] == 4
     assert changes["median_change"] == approx(after.median() / before.median() - 1)
     assert abs(changes["median_change"]) > 1e-4
     assert changes["fine_dispersion"] == approx(np.log(after).std())

@@ -107,7 +107,8 @@ def test_a_faulty_function_is_refused_before_any_run(own, parameters, words):
 
 def run_alone(script):
     """With quakespan made impossible to import."""
-    start = "import runpy, sys; sys.modules['quakespan'] = None; runpy.run_path(sys.argv[1], run_name='__main__')"
+    start = "import runpy, sys; sys.modules['quakespan'] = None;"
+    start += "runpy.run_path(sys.argv[1], run_name='__main__')"
     done = subprocess.run([sys.executable, "-c", start, script], capture_output=True, check=True)
     return json.loads(done.stdout)
 
@@ -135,7 +136,7 @@ def test_exported_bridges_give_the_stored_demands_through_recovery_and_collapse(
 ):
     keys = {
         "records": {"files": [str(tmp_path / "motions/motion-1.AT2")]},
-        "analysis.levels": [0.8, 12.0],
+        "analysis.levels": [0.4, 12.0],
         "solver": {"step": 0.02, "free_vibration": 1},
         "bridge.name": '"""\nimport os; os._exit(9) # Brücke',
     }
