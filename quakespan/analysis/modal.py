@@ -1,6 +1,7 @@
 """Periods and mode shapes."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _SHORTEST_PERIOD = 1e-6  # s; below it, a mode is one of the massless freedoms
 def modes(model: Model, count: int) -> list[Mode]:
     """The first `count` modes, or as many as the model has."""
     gravity.stand(model)
-    return _standing_modes(model, count)
+    return list(_standing_modes(model, count))
 
 
 def main_mode(model: Model) -> Mode:
@@ -29,10 +30,19 @@ def main_mode(model: Model) -> Mode:
 
 
 def standing_main_mode(model: Model) -> Mode:
-    return max(_standing_modes(model, _SEARCHED), key=lambda mode: mode.mass_share)
+    main = None
+    left = 1.0
+    for mode in _standing_modes(model, _SEARCHED):
+        left -= mode.mass_share
+        main = mode if main is None or mode.mass_share > main.mass_share else main
+        if main.mass_share >= left:  # no later mode can have more
+            break
+    if main is None:
+        raise AnalysisError(f"{model.name} has no mode of vibration; give it mass")
+    return main
 
 
-def _standing_modes(model: Model, count: int) -> list[Mode]:
+def _standing_modes(model: Model, count: int) -> Iterator[Mode]:
     gravity.execute(procedure.gravity(model))
     ops.initialize()
     size = ops.systemSize()
@@ -45,7 +55,7 @@ def _standing_modes(model: Model, count: int) -> list[Mode]:
             "connections friction or a contact with no clearance"
         )
     periods = [math.tau / math.sqrt(value) for value in values]
-    return [_mode(model, n, each) for n, each in enumerate(periods, 1) if each > _SHORTEST_PERIOD]
+    return (_mode(model, n, each) for n, each in enumerate(periods, 1) if each > _SHORTEST_PERIOD)
 
 
 def _mode(model: Model, number: int, period: float) -> Mode:

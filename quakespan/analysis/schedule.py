@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quakespan.analysis.settings import Solver
+from quakespan.arrays import Floats
 from quakespan.records.record import Record
-from quakespan.records.spectra import oscillator
 
 _PERIOD_RATIOS = (0.6, 1.25, 2.5)  # contact shortens a period, and damage lengthens it
 _FEWEST_STEPS_PER_CYCLE = 15
@@ -42,7 +42,7 @@ def schedule(record: Record, solver: Solver, period: float) -> list[Stretch]:
     strength = np.zeros(math.ceil(duration / block) + 1)
     places = (np.arange(record.npts) * record.dt / block).astype(int)
     for ratio in _PERIOD_RATIOS:
-        response = np.abs(oscillator(record.acceleration, record.dt, ratio * period, 0.05))
+        response = _swing(record, ratio * period)
         np.maximum.at(strength, places, response / (response.max() or 1.0))
     windows = np.lib.stride_tricks.sliding_window_view(
         np.pad(strength, _LOOK_AROUND), 2 * _LOOK_AROUND + 1
@@ -56,3 +56,14 @@ def schedule(record: Record, solver: Solver, period: float) -> list[Stretch]:
         Stretch(len(list(blocks)) * per_block // multiple, multiple * solver.step)
         for multiple, blocks in groupby(multiples.tolist())
     ]
+
+
+def _swing(record: Record, period: float) -> Floats:
+    """The size of a 5 % damped oscillator's response, roughly.
+
+    The exact one needs scipy.signal, whose import would triple the time a worker takes to start.
+    """
+    size = 2 ** math.ceil(math.log2(record.npts + min(15 * period / record.dt, 4 * record.npts)))
+    ratio = np.fft.rfftfreq(size, record.dt) * period
+    spectrum = np.fft.rfft(record.acceleration, size) / (1 - ratio**2 + 0.1j * ratio)
+    return np.abs(np.fft.irfft(spectrum, size)[: record.npts])

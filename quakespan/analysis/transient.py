@@ -32,21 +32,19 @@ def simulate(
 ) -> tuple[Outcome, History]:
     """With `loops`, the history also holds every component's force and deformation."""
     started = time.perf_counter()
-    period = stepping_period(model)
+    gravity.stand(model)
     standing = time.perf_counter() - started
-    stretches = schedule(record, solver, period)
+    stretches = schedule(record, solver, _period(model))
     signals = [edp.signal for edp in model.edps] + [limit.signal for limit in model.collapse]
     signals += [each for loop in model.loops if loops for each in (loop.deformation, loop.force)]
     channels, recovery = channels_of(signals) + velocities(model), Recovery()
 
-    shaking = time.perf_counter()
     # A Path series is zero at its last sample, so that sample is an added zero.
     samples = ("-dt", record.dt, "-values", *record.acceleration.tolist(), 0.0)
     ops.timeSeries("Path", procedure.SHAKING_TAG, *samples, "-factor", scale * GRAVITY)
     gravity.execute(procedure.shaking(model, solver))
     recorder = Recorder(channels, Path())
-    converged = _march(model, stretches, recovery)
-    shaking = time.perf_counter() - shaking
+    converged, shaking = _march(model, stretches, recovery)
 
     history = History(*recorder.finish())
     status, cause = Status.COMPLETED, ""
@@ -77,22 +75,28 @@ def simulate(
 
 
 def stepping_period(model: Model) -> float:
-    """Stands the model, and gives its period, rounded so that every machine takes equal steps."""
+    """The period that a model's time steps are planned by."""
     gravity.stand(model)
+    return _period(model)
+
+
+def _period(model: Model) -> float:
+    """Rounded, so that every machine takes the same steps."""
     try:
         return float(f"{standing_main_mode(model).period:.2g}")
     except (AnalysisError, ops.OpenSeesError):
         return _PERIOD_IF_LOOSE
 
 
-def _march(model: Model, stretches: list[Stretch], recovery: Recovery) -> bool:
-    """Advance to the end or to collapse. False if a step could not be crossed."""
-    end = 0.0
+def _march(model: Model, stretches: list[Stretch], recovery: Recovery) -> tuple[bool, float]:
+    """Advance to the end or to collapse: whether every step was crossed, and the solver's time."""
+    end = solving = 0.0
     for count, step in stretches:
         end += count * step
         while (left := round((end - ops.getTime()) / step)) > 0:
-            if ops.analyze(min(left, _STEPS_PER_CALL), step) != 0 and not recovery.cross(step):
-                return False
-            if reached_now(model.collapse):
-                return True
-    return True
+            started = time.perf_counter()
+            crossed = ops.analyze(min(left, _STEPS_PER_CALL), step) == 0 or recovery.cross(step)
+            solving += time.perf_counter() - started
+            if not crossed or reached_now(model.collapse):
+                return crossed, solving
+    return True, solving
