@@ -7,6 +7,7 @@ from quakespan.errors import InputError, suggest
 
 UNREADABLE = "\ufffd"
 SAVE_AS_UTF_8 = "has letters in an unknown encoding; save the file as UTF-8"
+_ODD = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-"}
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -44,14 +45,23 @@ def decode(data: bytes, name: str) -> str:
     A file does not say which code page it is in, so each byte that is not Unicode becomes
     UNREADABLE. That is harmless in a comment or a header; refuse it in text that is kept.
     """
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name}: is an old or locked Office file; save it as xlsx or CSV")
     encoding = next((code for mark, code in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1 and data[:64].count(0) > len(data[:64]) / 3:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     text = data.decode(encoding, errors="replace").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{name}: is not a text file; save it as plain text")
-    text = text.replace("\ufeff", "").replace("\u00a0", " ").replace("\u2212", "-")
+    text = plain_characters(text)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def plain_characters(text: str) -> str:
+    """Without the spaces and minus signs that come with text pasted from a page."""
+    for odd, plain in _ODD.items():
+        text = text.replace(odd, plain)
+    return text
 
 
 def read_text(path: Path, most_megabytes: int) -> str:

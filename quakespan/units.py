@@ -24,6 +24,7 @@ _KINDS = {
     "ratio": ("dimensionless", "5 %"),
     "acceleration": ("standard_gravity", "0.5 g"),
     "velocity": ("m/s", "30 cm/s"),
+    "frequency": ("Hz", "25 Hz"),
 }
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _FACTOR = r"[A-Za-zµ_%]+(?:(?:\^|\*\*)?-?\d)?"
@@ -102,13 +103,23 @@ StressOrZero = Annotated[float, Field(ge=0), _reads("stress")]
 Density = Annotated[float, Field(gt=0), _reads("density")]
 Mass = Annotated[float, Field(ge=0), _reads("mass")]
 Duration = Annotated[float, Field(gt=0), _reads("time")]
+Frequency = Annotated[float, Field(gt=0), _reads("frequency")]
+Speed = Annotated[float, Field(gt=0), _reads("velocity")]
+Acceleration = Annotated[float, Field(gt=0), _reads("acceleration")]
 Ratio = Annotated[float, Field(ge=0), _reads("ratio")]
 Fraction = Annotated[float, Field(ge=0, lt=1), _reads("ratio")]
 PositiveFraction = Annotated[float, Field(gt=0, lt=1), _reads("ratio")]
 Positive = Annotated[float, Field(gt=0), _reads("ratio")]
 Number = Annotated[float, _reads("ratio")]
 
-_KIND_OF_UNIT = {"m": "length", "kN": "force", "g": "acceleration", "m/s": "velocity", "": "ratio"}
+_KIND_OF_UNIT = {
+    "m": "length",
+    "s": "time",
+    "kN": "force",
+    "g": "acceleration",
+    "m/s": "velocity",
+    "": "ratio",
+}
 
 
 def in_unit(value: object, unit: str) -> float:

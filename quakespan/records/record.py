@@ -2,8 +2,9 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -38,9 +39,18 @@ class Record:
     """The one stripe that the record is run at; None for all."""
     scale: float = 1.0
     """Its factor in a cloud, which does not scale to an intensity."""
+    component: str = ""
+    """The channel, as its file calls it."""
+    azimuth: float = math.nan
+    """Of a horizontal channel's positive direction, in degrees clockwise from north."""
+    notes: tuple[str, ...] = ()
+    """Doubts that arose in reading or preparing it."""
 
     def __post_init__(self) -> None:
-        values = np.array(self.acceleration, dtype=float)
+        try:
+            values = np.array(self.acceleration, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"{self.name}: the acceleration must be one row of numbers") from None
         values.flags.writeable = False
         object.__setattr__(self, "acceleration", values)
         object.__setattr__(self, "dt", float(self.dt))
@@ -70,6 +80,16 @@ class Record:
     def pga(self) -> float:
         """Peak ground acceleration, in g."""
         return float(np.abs(self.acceleration).max())
+
+    def remade(self, acceleration: Floats, **changes: Any) -> "Record":
+        """The record with computed samples.
+
+        They keep eight digits of the peak, so that the last bits of a numerical library seldom
+        change the name of a run.
+        """
+        peak = float(np.abs(acceleration).max())
+        digits = 8 - math.ceil(math.log10(peak)) if 0 < peak < math.inf else 0
+        return replace(self, acceleration=np.round(acceleration, digits) + 0.0, **changes)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,6 +1,7 @@
 """Elastic response spectra."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +13,10 @@ from quakespan.errors import InputError
 from quakespan.records.record import Record
 
 SHORTEST_PERIOD, LONGEST_PERIOD = 0.001, 100.0
+MOST_SKEW = 5.0  # degrees by which a pair of components may miss a right angle
 _SAMPLES_PER_CYCLE = 40  # a sampled peak is then at most 0.3 % low
 _MOST_SUBSTEPS = 20  # beyond this, the oscillator just follows the ground
+_ANGLES = np.radians(np.arange(180))
 
 
 def oscillator(acceleration: Floats, dt: float, period: float, damping: float) -> Floats:
@@ -33,21 +36,62 @@ def oscillator(acceleration: Floats, dt: float, period: float, damping: float) -
     return lfilter(numerator, [1.0, -np.trace(free), np.linalg.det(free)], acceleration)
 
 
-def spectral_acceleration(record: Record, periods: ArrayLike, damping: float = 0.05) -> Floats:
-    """Pseudo-spectral acceleration in g, one value a period."""
+def _responses(motion: Floats, dt: float, periods: ArrayLike, damping: float) -> Iterator[Floats]:
+    """An oscillator's response for each period, sampled finely enough to show its peak."""
     wanted = np.atleast_1d(np.asarray(periods, dtype=float))
-    if not np.all((wanted >= SHORTEST_PERIOD) & (wanted <= LONGEST_PERIOD)):
+    if wanted.ndim > 1 or not np.all((wanted >= SHORTEST_PERIOD) & (wanted <= LONGEST_PERIOD)):
         raise InputError(f"periods must lie between {SHORTEST_PERIOD:g} and {LONGEST_PERIOD:g} s")
     if not 0 <= damping < 1:
         raise InputError(f"damping = {damping:g}: must be a ratio from 0 to 1, such as 0.05")
+    refined, ready = motion, 0
     # Half a cycle of stillness lets a peak come after the record's end.
-    motion = np.pad(record.acceleration, (1, math.ceil(wanted.max(initial=0) / 2 / record.dt) + 1))
-    refined = {1: motion}
-    peaks = []
-    for period in wanted:
-        parts = min(math.ceil(_SAMPLES_PER_CYCLE * record.dt / period), _MOST_SUBSTEPS)
-        if parts not in refined:
-            places = np.arange(motion.size * parts) / parts
-            refined[parts] = np.interp(places, np.arange(motion.size), motion)
-        peaks.append(np.abs(oscillator(refined[parts], record.dt / parts, period, damping)).max())
-    return np.array(peaks)
+    rests = np.ceil(wanted / 2 / dt).astype(int) + 2
+    padded = np.pad(motion, (1, rests.max(initial=0)))
+    for period, rest in zip(wanted, rests, strict=True):
+        parts = min(math.ceil(_SAMPLES_PER_CYCLE * dt / period), _MOST_SUBSTEPS)
+        if parts != ready:
+            refined, ready = subdivided(padded, parts), parts
+        yield oscillator(refined[: (motion.size + rest) * parts], dt / parts, period, damping)
+
+
+def subdivided(motion: Floats, parts: int) -> Floats:
+    """The same straight lines between samples, at `parts` times the rate."""
+    if parts == 1:
+        return motion
+    return np.interp(np.arange(motion.size * parts) / parts, np.arange(motion.size), motion)
+
+
+def spectral_acceleration(record: Record, periods: ArrayLike, damping: float = 0.05) -> Floats:
+    """Pseudo-spectral acceleration in g, one value a period."""
+    responses = _responses(record.acceleration, record.dt, periods, damping)
+    return np.array([max(response.max(), -response.min()) for response in responses])
+
+
+def common_samples(first: Record, second: Record) -> tuple[Floats, Floats]:
+    """Two components from their common start, the shorter filled out with stillness."""
+    if not math.isclose(first.dt, second.dt, rel_tol=1e-6):
+        raise InputError(f"{first.name} and {second.name} differ in time step; resample them")
+    size = max(first.npts, second.npts)
+    one, other = (np.pad(x.acceleration, (0, size - x.npts)) for x in (first, second))
+    return one, other
+
+
+def rotd50(first: Record, second: Record, periods: ArrayLike, damping: float = 0.05) -> Floats:
+    """The median over horizontal directions of Sa in g, from two components at right angles."""
+    turn = (second.azimuth - first.azimuth) % 180
+    if first.vertical or second.vertical or abs(turn - 90) > MOST_SKEW:
+        raise InputError(f"{first.name} and {second.name} are not horizontal and at right angles")
+    directions = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+    pair = (_responses(x, first.dt, periods, damping) for x in common_samples(first, second))
+    medians = []
+    for one, other in zip(*pair, strict=True):
+        points = np.array([one, other])
+        radius = np.hypot(one, other)
+        # A few far points give every direction a peak. None nearer than the least can raise one.
+        few = points[:, [radius.argmax(), np.abs(one).argmax(), np.abs(other).argmax()]]
+        least = np.abs(directions @ few).max(axis=1).min()
+        far = points[:, radius >= least * (1 - 1e-9)]
+        chunks = np.array_split(far, 1 + far.shape[1] // 20_000, axis=1)
+        peaks = np.max([np.abs(directions @ chunk).max(axis=1) for chunk in chunks], axis=0)
+        medians.append(np.median(peaks))
+    return np.array(medians)

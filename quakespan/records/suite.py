@@ -1,89 +1,118 @@
-"""Finding the records of a study."""
+"""The records of a study, and the factors that scale them."""
 
-import glob
-from collections import Counter
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 from quakespan.errors import InputError
+from quakespan.records.cautions import listed, record_cautions
 from quakespan.records.measures import Measure
-from quakespan.records.peer import read_at2
+from quakespan.records.reading import read_records
 from quakespan.records.record import Record
-from quakespan.textfile import missing_file_mend
+from quakespan.records.recordings import by_recording, horizontals
+from quakespan.records.targets import Target
+
+__all__ = ["Aim", "Suite", "check_suite", "read_records"]
+
+
+class Aim(NamedTuple):
+    """A target, the periods over which records were fitted to it, and the stripe that it is for."""
+
+    target: Target
+    periods: tuple[float, float] | None = None
+    level: float | None = None
 
 
 @dataclass
 class Suite:
-    """The prepared records of a study, each of which is run by itself."""
+    """The prepared records of a study, each of which is run by itself.
+
+    `companions` are other components of their recordings, which count in the measures of a pair
+    but are not run. With `by_recording`, a record's intensity is the geometric mean over its
+    recording's horizontal components, so that they all take one factor.
+    """
 
     records: list[Record]
-    _unscaled: dict[tuple[Record, Measure], float] = field(default_factory=dict, repr=False)
+    companions: list[Record] = field(default_factory=list)
+    by_recording: bool = False
+    max_scale: float | None = None
+    aims: list[Aim] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    _own: dict[tuple[Record, Measure], float] = field(default_factory=dict, repr=False)
+    _left_out: dict[tuple[Measure, float], dict[str, None]] = field(
+        default_factory=dict, repr=False
+    )
+
+    @cached_property
+    def _horizontals(self) -> dict[Record, list[Record]]:
+        groups = by_recording([*self.records, *self.companions])
+        return {record: horizontals(group) for group in groups for record in group}
+
+    def _of(self, record: Record, measure: Measure) -> float:
+        if (record, measure) not in self._own:
+            pair = self._horizontals.get(record, [])
+            paired = measure.needs_pair and len(pair) == 2
+            self._own[record, measure] = measure.of(*pair) if paired else measure.of(record)
+        return self._own[record, measure]
 
     def intensity(self, record: Record, measure: Measure, scale: float = 1.0) -> float:
         """A measure of one of the records under a scale factor."""
-        if (record, measure) not in self._unscaled:
-            self._unscaled[record, measure] = measure.of(record)
-        return self._unscaled[record, measure] * scale
+        group = self._horizontals.get(record, [record]) if self.by_recording else [record]
+        unscaled = math.prod(self._of(each, measure) for each in group) ** (1 / len(group))
+        return unscaled * scale**measure.power
+
+    def factor(self, record: Record, measure: Measure, im: float) -> float:
+        """The factor that brings a record to an intensity, whatever the limit."""
+        if measure.power == 0:
+            raise InputError(
+                f"scaling does not change {measure.name}, so it cannot be analysis.im; list it in "
+                "analysis.measures"
+            )
+        if (unscaled := self.intensity(record, measure)) <= 0:
+            raise InputError(f"{record.name} has no {measure.name} to scale; remove it")
+        return (im / unscaled) ** (1 / measure.power)
+
+    def allows(self, scale: float) -> bool:
+        return scale <= (self.max_scale or math.inf) * (1 + 1e-9)
 
     def scale_to(self, record: Record, measure: Measure, im: float) -> float | None:
         """The factor that brings a record to an intensity; None if that run is not to be made."""
-        if (unscaled := self.intensity(record, measure)) <= 0:
-            raise InputError(f"{record.name} has no {measure.name} to scale; remove it")
-        return im / unscaled
+        if self.allows(scale := self.factor(record, measure, im)):
+            return scale
+        self._left_out.setdefault((measure, im), {})[record.name] = None
+        return None
 
     def cautions(self) -> list[str]:
-        """What a reader of the report should know of the records."""
-        vertical = [record.name for record in self.records if record.vertical]
-        text = f"Vertical channels are used as horizontal shaking: {', '.join(vertical)}."
-        return [text] if vertical else []
-
-
-def find_files(patterns: Iterable[str], folder: Path) -> list[Path]:
-    """The files that match, relative to `folder`. Case is ignored on every system."""
-    found: dict[Path, Path] = {}
-    for pattern in patterns:
-        path = folder / Path(pattern.replace("\\", "/")).expanduser()
-        matches = [path] if path.is_file() else _matches(pattern, folder)
-        if not matches:
-            raise InputError(f'"{pattern}" matches no file; {missing_file_mend(path)}')
-        found |= {match.resolve(): match for match in matches}
-    return list(found.values())
-
-
-def _matches(pattern: str, folder: Path) -> list[Path]:
-    path = Path(pattern.replace("\\", "/")).expanduser()
-    name = path.name
-    if "[" not in name:
-        name = "".join(f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in name)
-    names = glob.glob(str(path.parent / name), root_dir=folder, recursive=True)  # noqa: PTH207
-    return sorted(folder / each for each in names if (folder / each).is_file())
-
-
-def read_records(paths: Iterable[str | Path]) -> list[Record]:
-    """The records in some files. Files of one name are told apart by their folders."""
-    files = [Path(path) for path in paths]
-    records = [read_at2(path) for path in files]
-    uses = Counter(record.name for record in records)
-    return [
-        replace(record, name=f"{path.parent.name}/{path.name}") if uses[record.name] > 1 else record
-        for path, record in zip(files, records, strict=True)
-    ]
+        """What a reader of the report should know of the records, and of the runs left out."""
+        found = [*self.remarks, *record_cautions(self.records)]
+        if vertical := [record.name for record in self.records if record.vertical]:
+            found.append(f"Vertical channels are used as horizontal shaking: {listed(vertical)}.")
+        if self._left_out:
+            cases = sorted(self._left_out.items(), key=lambda case: case[0][1])
+            counts = (f"{len(x)} at {m.name} = {im:.4g} {m.unit}" for (m, im), x in cases)
+            found.append(
+                f"Runs that need a scale factor over {self.max_scale:g} are left out, so those "
+                f"intensities rest on the stronger records: {listed(counts)}. The records: "
+                f"{listed(name for _, names in cases for name in names)}."
+            )
+        return found
 
 
 def check_suite(records: Iterable[Record]) -> None:
-    """Refuse what would quietly bias a study."""
-    motions: dict[str, str] = {}
-    names = set()
+    """Refuse what would quietly bias a study. A motion may serve once at each of several levels."""
+    seen: dict[str, list[Record]] = {}
+    names: dict[str, str] = {}
     for record in records:
         if record.pga == 0:
             raise InputError(f"{record.name} is all zeros and cannot be scaled; remove it")
-        if record.fingerprint in motions:
-            raise InputError(
-                f"{motions[record.fingerprint]} and {record.name} are the same motion, which "
-                "would count twice; remove one"
-            )
-        if record.name in names:
+        for other in seen.setdefault(record.fingerprint, []):
+            if record.level == other.level or None in (record.level, other.level):
+                raise InputError(
+                    f"{other.name} and {record.name} are the same motion, which would count "
+                    "twice; remove one"
+                )
+        if names.setdefault(record.name, record.fingerprint) != record.fingerprint:
             raise InputError(f"two different records are named {record.name}; rename one")
-        motions[record.fingerprint] = record.name
-        names.add(record.name)
+        seen[record.fingerprint].append(record)

@@ -4,11 +4,14 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
+from quakespan.errors import InputError
 from quakespan.records.measures import parse_measure
 from quakespan.schema import KeyFault
 from quakespan.units import in_unit
 
-STRONGEST = 20.0  # g or m/s
+STRONGEST = 20.0  # g, m/s or m
+_STRONGEST_SUM = 1000.0  # m/s or s, of the measures that add up over a record
+_SUMS = ("Arias", "CAV", "D5-75", "D5-95")
 
 
 def _is_a_measure(name: str) -> str:
@@ -23,16 +26,20 @@ def levels_in_unit(data: Any) -> Any:
     """A table's `levels` as numbers in the unit of its `im`."""
     if not isinstance(data, dict) or not isinstance(data.get("levels"), list | tuple):
         return data
-    unit = "m/s" if "pgv" in str(data.get("im")).lower() else "g"
+    try:
+        measure = parse_measure(str(data.get("im") or "PGA"), first_period=1.0)
+    except InputError as error:
+        raise KeyFault("im", str(error)) from None
+    unit, strongest = measure.unit, _STRONGEST_SUM if measure.kind in _SUMS else STRONGEST
     levels = []
     for index, level in enumerate(data["levels"]):
         try:
             levels.append(in_unit(level, unit))
         except ValueError as error:
             raise KeyFault(f"levels[{index}]", str(error)) from None
-        if not 0 < levels[-1] <= STRONGEST:
+        if not 0 < levels[-1] <= strongest:
             raise KeyFault(
                 f"levels[{index}]",
-                f"must be positive and at most {STRONGEST:g} {unit}; a bare number is in {unit}",
+                f"must be positive and at most {strongest:g} {unit}; a bare number is in {unit}",
             )
     return data | {"levels": levels}

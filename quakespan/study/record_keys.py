@@ -1,37 +1,158 @@
 """The `[records]` table of a study file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from quakespan.errors import InputError, suggest
+from quakespan.records.cautions import listed, record_cautions
+from quakespan.records.files import find_files
+from quakespan.records.fitting import Fitting
+from quakespan.records.formats.numerals import UNIT_CHOICES, to_g
 from quakespan.records.p695 import SUITES, load_suite
-from quakespan.records.suite import Suite, check_suite, find_files, read_records
-from quakespan.schema import KeyFault, Table
+from quakespan.records.reading import is_excluded, read_records, read_suite_table
+from quakespan.records.record import Record
+from quakespan.records.recordings import by_recording, horizontals
+from quakespan.records.suite import Aim, Suite, check_suite
+from quakespan.schema import KeyFault, Switch, Table
+from quakespan.study.record_process_keys import ProcessKeys
+from quakespan.study.record_synthetic_keys import SyntheticKeys
+from quakespan.study.record_target_keys import RangeKeys, SelectKeys, TargetKeys, beside, seconds
+from quakespan.units import Duration, Positive
+
+
+@contextmanager
+def _at(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise KeyFault(key, str(error)) from None
 
 
 class RecordKeys(Table):
     suite: str | None = None
     files: tuple[str, ...] = ()
+    table: str | None = None
+    synthetic: SyntheticKeys | None = None
+    exclude: tuple[str, ...] = ()
+    units: str | None = None
+    dt: Duration | None = None
+    layout: Literal["columns", "rows"] | None = None
+    hazard_levels: dict[str, Positive] = Field(default_factory=dict)
+    keep_vertical: Switch = False
+    process: ProcessKeys = ProcessKeys()
+    scale_by: Literal["component", "recording"] = "component"
+    max_scale: Annotated[Positive, Field(ge=1)] | None = None
+    target: TargetKeys | None = None
+    targets: tuple[TargetKeys, ...] = ()
+    select: SelectKeys | None = None
+    match: RangeKeys | None = None
 
     @model_validator(mode="after")
     def _names_some(self) -> Self:
-        if self.suite is None and not self.files:
+        if self.suite is None and not (self.files or self.table or self.synthetic):
             raise KeyFault("suite", 'is missing; give suite = "p695-far-field", or files = [...]')
         if self.suite is not None and self.suite not in SUITES:
             raise KeyFault("suite", f"is not known; {suggest(self.suite, SUITES)}")
+        if self.units is not None and to_g(self.units) is None:
+            raise KeyFault("units", f"is not a unit of acceleration; choose from {UNIT_CHOICES}")
+        return self
+
+    @model_validator(mode="after")
+    def _has_its_targets(self) -> Self:
+        if self.target and self.targets:
+            raise KeyFault("targets", "is given beside target; keep one")
+        if (self.select or self.match) and not (self.target or self.targets):
+            raise KeyFault("target", "is missing; selection and matching need a target spectrum")
+        levels = [target.level for target in self.targets]
+        if len(levels) > 1 and (None in levels or len(set(levels)) < len(levels)):
+            raise KeyFault("targets", "need a different level each: the stripe that it is for")
         return self
 
     def load(self, folder: Path, first_period: Callable[[], float]) -> Suite:
         """The prepared records. `first_period` runs OpenSees, so it is called only if needed."""
-        try:
-            if self.files:
-                records = read_records(find_files(self.files, folder))
-            else:
-                records = load_suite(self.suite or "")
+        source = "table" if self.table else "files" if self.files else "suite"
+        with _at(source):
+            found = self._read(folder)
+        found += self.synthetic.records() if self.synthetic else []
+        records, remarks = self._wanted(found)
+        with _at(source):
             check_suite(records)
-        except InputError as error:
-            raise KeyFault("files" if self.files else "suite", str(error)) from None
-        return Suite(records)
+        with _at("process"):
+            pool, companions = self.process.apply(records)
+        aims = self._aims(folder, first_period)
+        suite = Suite(pool, companions, self.scale_by == "recording", self.max_scale, aims, remarks)
+        if self.select or self.match:
+            suite = self._fitted(suite, first_period)
+        # Preparation may hide a peak in the wrong units, or scale it away.
+        if suite.records != records:
+            told = suite.cautions()
+            doubts = [x for x in record_cautions(records) if "check the units" in x]
+            suite.remarks += [f"As read: {x}" for x in doubts if x not in told]
+        self._check_scales(suite)
+        return suite
+
+    def _read(self, folder: Path) -> list[Record]:
+        given: dict[str, Any] = {"units": self.units, "dt": self.dt, "layout": self.layout}
+        files = find_files(self.files, folder)
+        if self.table:
+            path = beside(folder, self.table)
+            levels = self.hazard_levels
+            return read_suite_table(
+                path, files, hazard_levels=levels, exclude=self.exclude, **given
+            )
+        if files:
+            return read_records(files, **given)
+        return load_suite(self.suite) if self.suite else []
+
+    def _wanted(self, found: list[Record]) -> tuple[list[Record], list[str]]:
+        """The records less those excluded and the spare verticals, and remarks on that."""
+        records = [record for record in found if not is_excluded(record.name, self.exclude)]
+        if not records:
+            raise KeyFault("exclude", "leaves no record; narrow it")
+        for index, pattern in enumerate(() if self.table else self.exclude):
+            if not any(is_excluded(record.name, [pattern]) for record in found):
+                mend = suggest(pattern, (record.name for record in found))
+                raise KeyFault(f"exclude[{index}]", f"matches no record's name; {mend}")
+        if self.keep_vertical:
+            return records, []
+        kept = {record for group in by_recording(records) for record in horizontals(group)}
+        spare = listed(record.name for record in records if record not in kept)
+        remark = f"The vertical channels of recordings are left out: {spare}."
+        return [record for record in records if record in kept], [remark] if spare else []
+
+    def _aims(self, folder: Path, first_period: Callable[[], float]) -> list[Aim]:
+        fitted = self.match or self.select
+        periods = fitted.ends(first_period) if fitted else None
+        aims = []
+        for index, keys in enumerate([self.target] if self.target else self.targets):
+            with _at("target" if self.target else f"targets[{index}]"):
+                aims.append(Aim(keys.target(folder), periods, keys.level))
+        return aims
+
+    def _fitted(self, suite: Suite, first_period: Callable[[], float]) -> Suite:
+        records, companions = [], []
+        for aim in suite.aims:
+            with _at("select" if self.select else "match"):
+                fitting = Fitting(suite, aim)
+                if keys := self.select:
+                    anchor = seconds(keys.anchor, first_period) if keys.anchor else None
+                    fitting.select(keys.count, keys.ends(first_period), anchor)
+            if self.match:
+                with _at("match"):
+                    fitting.match(self.match.ends(first_period))
+            records += fitting.records
+            companions += fitting.companions
+        return replace(suite, records=records, companions=companions)
+
+    def _check_scales(self, suite: Suite) -> None:
+        if over := [record.name for record in suite.records if not suite.allows(record.scale)]:
+            raise KeyFault("max_scale", f"is under the table's scale for {listed(over)}; mend one")
+        for group in by_recording(suite.records) if suite.by_recording else ():
+            if len({record.scale for record in group}) > 1:
+                names = listed(record.name for record in group)
+                raise KeyFault("scale_by", f"needs one scale in the table for {names}")

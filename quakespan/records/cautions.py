@@ -1,0 +1,45 @@
+"""What a user should know of some records before trusting numbers made from them."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from quakespan.records.record import Record
+
+_STRONGEST, _WEAKEST = 2.5, 0.002  # g
+_SLOWEST = 0.25  # Hz; accelerations cross zero more often, even on the softest ground
+_MOST_NAMED = 6
+
+
+def listed(names: Iterable[str]) -> str:
+    unique = list(dict.fromkeys(names))
+    more = f" and {len(unique) - _MOST_NAMED} more" * (len(unique) > _MOST_NAMED)
+    return ", ".join(unique[:_MOST_NAMED]) + more
+
+
+def doubts(record: Record) -> Iterator[tuple[str, str]]:
+    """Each doubt, and the record's name with the figure that raises it."""
+    peak = f"{record.name} ({record.pga:.3g} g)"
+    if record.pga > _STRONGEST:
+        yield f"A peak over {_STRONGEST:g} g is implausible; check the units", peak
+    if record.pga < _WEAKEST:
+        yield f"A peak under {_WEAKEST:g} g is implausible for strong motion; check the units", peak
+    if spread := record.acceleration.std():
+        frequency = np.diff(record.acceleration).std() / spread / record.dt / math.tau
+        if frequency < _SLOWEST:
+            text = "So smooth a motion may be velocity or displacement, or have a wrong time step"
+            yield text, record.name
+    if record.synthetic:
+        yield "Synthetic records, which no instrument recorded", record.name
+    for note in record.notes:
+        yield note, record.name
+
+
+def record_cautions(records: Sequence[Record]) -> list[str]:
+    """A sentence for each kind of doubt, naming the records."""
+    found: dict[str, list[str]] = {}
+    for record in records:
+        for text, name in doubts(record):
+            found.setdefault(text, []).append(name)
+    return [f"{text}: {listed(names)}." for text, names in found.items()]

@@ -1,0 +1,1 @@
+"""The file formats of strong-motion agencies, and plain columns of numbers."""

@@ -1,0 +1,74 @@
+"""The block of numbers in a plain file, parted from the words above and below it."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from quakespan.errors import InputError
+from quakespan.records.formats.numerals import split_numbers
+from quakespan.records.formats.source import NotARecord
+from quakespan.tabular import Row, Sheet
+
+_MOST_HEADER_LINES = 500
+_NOTES = (".txt", ".csv", ".xlsx", ".log", ".tcl", ".m", ".ini")
+_MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|#?n/?a|null|none|#\w+[!?]|\*{4,}", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Grid:
+    above: list[Row]
+    lines: list[int]
+    rows: list[list[float]]
+    """An empty cell is NaN."""
+
+
+def find_grid(sheet: Sheet) -> Grid:
+    parsed = [_numbers(sheet, row) for row in sheet.rows]
+    numeric = [index for index, values in enumerate(parsed) if values]
+    if not numeric:
+        # Notes are passed over in a folder. A failed download under a record's name is not.
+        notes = sheet.name.lower().endswith(_NOTES)
+        raise (NotARecord if notes else InputError)(
+            f"{sheet.name}: is in no known record format, and has no rows of numbers; save the "
+            "record as one column of acceleration, or as time and acceleration"
+        )
+    start, end = numeric[0], numeric[-1] + 1
+    words = [index for index in range(start, end) if not parsed[index]]
+    # A header may have a few lines of bare numbers, such as a date. Data have no line of words.
+    for index in words:
+        text = " ".join(sheet.rows[index].cells)
+        heading = index < min(_MOST_HEADER_LINES, (end - numeric[0]) / 2)
+        if not (heading and index - start <= 3 and re.match(r"[^\d]*[^\W\d]{2}", text)):
+            raise _not_a_number(sheet, sheet.rows[index])
+        start = index + 1
+    for row in sheet.rows[end:]:
+        if re.match(r"[-+]?[.,]?(\d|$)", "".join(row.cells)):
+            raise _not_a_number(sheet, row)
+    if start and re.match(r"[-+]?\d*[.,]\d", "".join(sheet.rows[start - 1].cells)):
+        raise _not_a_number(sheet, sheet.rows[start - 1])
+    rows = [values for values in parsed[start:end] if values]
+    return Grid(sheet.rows[:start], [row.line for row in sheet.rows[start:end]], rows)
+
+
+def _cell(sheet: Sheet, cell: str) -> list[float] | None:
+    found = split_numbers(cell.replace(",", ".") if sheet.decimal_comma else cell)
+    return found or ([math.nan] if not cell or _MISSING.fullmatch(cell) else None)
+
+
+def _numbers(sheet: Sheet, row: Row) -> list[float] | None:
+    values: list[float] = []
+    for cell in row.cells:
+        if (found := _cell(sheet, cell)) is None:
+            return None
+        values += found
+    return values
+
+
+def _not_a_number(sheet: Sheet, row: Row) -> InputError:
+    word = next((cell for cell in row.cells if _cell(sheet, cell) is None), row.cells[0])
+    mend = "mend or remove it"
+    if "," in word:
+        mend = "use decimal points, and no thousands mark"
+    elif row is sheet.rows[-1]:
+        mend = "if the file is truncated, fetch it again"
+    return InputError(f'{sheet.name}: line {row.line}: "{word[:30]}" is not a number; {mend}')

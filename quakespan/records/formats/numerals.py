@@ -1,0 +1,59 @@
+"""Numbers and units as Fortran programs and people write them."""
+
+import re
+
+from quakespan.units import GRAVITY
+
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ED][-+]?\d+)?"
+_NEXT_SIGN = re.compile(r"(?<=[\d.])(?=[-+]\d*\.)")
+_LOST_E = re.compile(r"(\.\d+)([-+]\d{3})(?![\d.])")  # Fortran drops the E of a long exponent
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
+_IN_G = {"g": 1.0, "g/10": 0.1, "%g": 0.01, "mg": 0.001, "gal": 0.01 / GRAVITY}
+_PER_SECOND_SQUARED = r"(?:/s(?:ec)?(?:/s(?:ec)?|(?:\^|\*\*)?2|²|\ufffd|s)|[ .*]?s\^?-2)"
+ACCELERATION_UNIT = rf"(?:(?:mm|cm|m|inch|in|ft){_PER_SECOND_SQUARED}|gals?|g/10|% ?g|mg|g)"
+UNIT_CHOICES = "g, m/s2, cm/s2, gal, mm/s2, in/s2, ft/s2"
+
+
+def to_g(unit: str) -> float | None:
+    """What one `unit` is in g; None if it is no unit of acceleration."""
+    text = unit.lower().replace(" ", "").replace("gals", "gal")
+    if text in _IN_G:
+        return _IN_G[text]
+    found = re.fullmatch(rf"(mm|cm|m|inch|in|ft){_PER_SECOND_SQUARED}", text)
+    return _METRES[found[1]] / GRAVITY if found else None
+
+
+def split_numbers(line: str) -> list[float] | None:
+    """The numbers on a line, though they touch; None if it has anything else."""
+    if "_" in line:  # which float() would pass over
+        return None
+    try:
+        return [float(word) for word in line.split()]
+    except ValueError:
+        pass
+    text = line.rstrip().upper().replace("D", "E")
+    if "." not in text:
+        return _floats(re.sub(r"(?<=\d)-", " -", text).split())
+    parted = _LOST_E.sub(r"\1E\2", _NEXT_SIGN.sub(" ", text))
+    return _floats(parted.split()) or _equal_fields(text)
+
+
+def _floats(words: list[str]) -> list[float] | None:
+    try:
+        return [float(word) for word in words]
+    except ValueError:
+        return None
+
+
+def _equal_fields(text: str) -> list[float] | None:
+    """Fields of one width, which the even spacing of their decimal points gives away."""
+    points = [found.start() for found in re.finditer(r"\.", text)]
+    if len(points) < 2:
+        return None
+    width = points[-1] - points[-2]
+    if width < 5 or points != list(range(points[0], points[-1] + 1, width)):
+        return None
+    if len(text) > width * len(points):
+        return None
+    text = text.rjust(width * len(points))
+    return _floats([text[start : start + width] for start in range(0, len(text), width)])

@@ -1,0 +1,45 @@
+"""From a file's contents to its reader."""
+
+from collections.abc import Callable
+from pathlib import PurePath
+
+from quakespan.records.formats import bhrc, cosmos, csmip, cwb, esm, geonet, knet, peer, plain, smc
+from quakespan.records.formats.source import Given, NotARecord, Source
+from quakespan.records.record import Record
+from quakespan.tabular import ZIP_MARK, parse_sheet, unpack_sheet
+from quakespan.textfile import decode
+
+MOST_MEGABYTES = 50
+_MOST_WORKBOOK_MEGABYTES = 5  # the table reader allows twenty times this, unpacked
+_SPECTRA = r"^\s*response and fourier amplitude spectra|^\s*Per\(s\)\s*PSA"
+_UNCORRECTED = r"^\s*uncorrected accelerogram data"
+# Each format's sign, and how many lines down it may stand.
+_FORMATS: tuple[tuple[str, int, Callable[[Source], list[Record]]], ...] = (
+    (cosmos.SIGN, 4, cosmos.read),
+    (csmip.SIGN, 4, csmip.read),
+    (smc.SIGN, 3, smc.read),
+    (bhrc.SIGN, 4, bhrc.read),
+    (geonet.SIGN, 20, geonet.read),
+    (knet.SIGN, 20, knet.read),
+    (cwb.SIGN, 40, cwb.read),
+    (esm.SIGN, 70, esm.read),
+    (esm.ITACA_SIGN, 20, esm.read_itaca),
+    (esm.AFAD_SIGN, 30, esm.read_afad),
+    (peer.SIGN, 40, peer.read),
+)
+
+
+def read_contents(data: bytes, path: PurePath, given: Given) -> list[Record]:
+    """The channels of acceleration in one file, in its order."""
+    if data.startswith(ZIP_MARK):
+        return plain.read(unpack_sheet(data, str(path), _MOST_WORKBOOK_MEGABYTES), path, given)
+    text = decode(data, str(path))
+    source = Source.of(text, path, given)
+    if source.find(_SPECTRA, 2):
+        source.refuse_quantity("spectra")
+    for sign, within, read in _FORMATS:
+        if any(source.matches(sign, within)):
+            return read(source)
+    if source.find(_UNCORRECTED, 1):
+        raise NotARecord(f"{path}: is an uncorrected CSMIP file (V1); give the corrected one (V2)")
+    return plain.read(parse_sheet(text, str(path)), path, given)

@@ -1,0 +1,33 @@
+"""The time step of a column of times."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from quakespan.arrays import Floats
+from quakespan.errors import InputError
+
+
+def even_step(times: Floats, place: Callable[[int], str]) -> float:
+    """The step of times that are even but for rounding. `place` names a sample for an error."""
+    if times.size < 2:
+        raise InputError(f"{place(0)}: needs two or more samples")
+    if not np.isfinite(times).all():
+        raise InputError(f"{place(int(np.argmin(np.isfinite(times))))}: the time is NaN; mend it")
+    steps = np.diff(times)
+    step = float(times[-1] - times[0]) / steps.size
+    printed = (10.0**-n for n in range(7) if np.abs(times - times.round(n)).max() < 1e-9)
+    rounding = next(printed, 0.0)
+    slack = max(0.02 * step, 1.001 * rounding if rounding < 0.35 * step else 0.0)
+    wander = np.abs(times - times[0] - step * np.arange(times.size))
+    if step <= 0 or wander.max() > slack:
+        usual = float(np.median(steps))
+        at = int(np.abs(steps - usual).argmax())
+        raise InputError(
+            f"{place(at + 1)}: time is uneven: it goes from {times[at]:.8g} to {times[at + 1]:.8g}"
+            f", where the usual step is {usual:.4g}; resample the record to even steps, or print "
+            "its times with more digits"
+        )
+    # The shortest number that the times allow, so that 0.02 s is 0.02 s.
+    short = (float(f"{step:.{digits}g}") for digits in range(1, 9))
+    return next((x for x in short if abs(x - step) * steps.size <= slack), step)

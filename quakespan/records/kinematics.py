@@ -1,0 +1,41 @@
+"""The ground's velocity and displacement, and the measures that integrate its acceleration."""
+
+import math
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid, trapezoid
+
+from quakespan.arrays import Floats
+from quakespan.records.record import Record
+from quakespan.units import GRAVITY
+
+
+def integral(values: Floats, dt: float) -> Floats:
+    return cumulative_trapezoid(values, dx=dt, initial=0)
+
+
+def velocity(record: Record) -> Floats:
+    """In m/s, from rest."""
+    return integral(record.acceleration, record.dt) * GRAVITY
+
+
+def displacement(record: Record) -> Floats:
+    """In m, from rest."""
+    return integral(velocity(record), record.dt)
+
+
+def arias_intensity(record: Record) -> float:
+    """In m/s."""
+    return float(math.pi * GRAVITY / 2 * trapezoid(record.acceleration**2, dx=record.dt))
+
+
+def cumulative_absolute_velocity(record: Record) -> float:
+    """In m/s."""
+    return float(GRAVITY * trapezoid(np.abs(record.acceleration), dx=record.dt))
+
+
+def significant_duration(record: Record, start: float, end: float) -> float:
+    """The seconds between two shares of the Arias intensity."""
+    build_up = integral(record.acceleration**2, record.dt)
+    first, last = np.interp(np.array([start, end]) * build_up[-1], build_up, range(record.npts))
+    return float((last - first) * record.dt)
