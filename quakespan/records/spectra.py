@@ -14,7 +14,9 @@ from quakespan.records.record import Record
 
 SHORTEST_PERIOD, LONGEST_PERIOD = 0.001, 100.0
 MOST_SKEW = 5.0  # degrees by which a pair of components may miss a right angle
-_SAMPLES_PER_CYCLE = 40  # a sampled peak is then at most 0.3 % low
+# PEER's spectra, on which hazard curves rest, take the peak of at least ten samples a cycle.
+_SAMPLES_PER_CYCLE = 10
+_FINE_SAMPLES_PER_CYCLE = 40  # the peak of a steady swing is then at most 0.3 % low
 _MOST_SUBSTEPS = 20  # beyond this, the oscillator just follows the ground
 _ANGLES = np.radians(np.arange(180))
 
@@ -36,7 +38,9 @@ def oscillator(acceleration: Floats, dt: float, period: float, damping: float) -
     return lfilter(numerator, [1.0, -np.trace(free), np.linalg.det(free)], acceleration)
 
 
-def _responses(motion: Floats, dt: float, periods: ArrayLike, damping: float) -> Iterator[Floats]:
+def _responses(
+    motion: Floats, dt: float, periods: ArrayLike, damping: float, fine: bool = False
+) -> Iterator[Floats]:
     """An oscillator's response for each period, sampled finely enough to show its peak."""
     wanted = np.atleast_1d(np.asarray(periods, dtype=float))
     if wanted.ndim > 1 or not np.all((wanted >= SHORTEST_PERIOD) & (wanted <= LONGEST_PERIOD)):
@@ -44,11 +48,12 @@ def _responses(motion: Floats, dt: float, periods: ArrayLike, damping: float) ->
     if not 0 <= damping < 1:
         raise InputError(f"damping = {damping:g}: must be a ratio from 0 to 1, such as 0.05")
     refined, ready = motion, 0
+    samples = _FINE_SAMPLES_PER_CYCLE if fine else _SAMPLES_PER_CYCLE
     # Half a cycle of stillness lets a peak come after the record's end.
     rests = np.ceil(wanted / 2 / dt).astype(int) + 2
     padded = np.pad(motion, (1, rests.max(initial=0)))
     for period, rest in zip(wanted, rests, strict=True):
-        parts = min(math.ceil(_SAMPLES_PER_CYCLE * dt / period), _MOST_SUBSTEPS)
+        parts = min(math.ceil(samples * dt / period - 1e-9), _MOST_SUBSTEPS)
         if parts != ready:
             refined, ready = subdivided(padded, parts), parts
         yield oscillator(refined[: (motion.size + rest) * parts], dt / parts, period, damping)
@@ -61,9 +66,14 @@ def subdivided(motion: Floats, parts: int) -> Floats:
     return np.interp(np.arange(motion.size * parts) / parts, np.arange(motion.size), motion)
 
 
-def spectral_acceleration(record: Record, periods: ArrayLike, damping: float = 0.05) -> Floats:
-    """Pseudo-spectral acceleration in g, one value a period."""
-    responses = _responses(record.acceleration, record.dt, periods, damping)
+def spectral_acceleration(
+    record: Record, periods: ArrayLike, damping: float = 0.05, *, fine: bool = False
+) -> Floats:
+    """Pseudo-spectral acceleration in g, one value a period, as PEER computes it.
+
+    `fine` also looks between the samples, where a short period's peak may be a few percent higher.
+    """
+    responses = _responses(record.acceleration, record.dt, periods, damping, fine)
     return np.array([max(response.max(), -response.min()) for response in responses])
 
 

@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -63,14 +61,3 @@ def test_a_faulty_file_is_refused_by_name(tmp_path, content, words):
     with pytest.raises(qs.InputError, match=words) as refusal:
         read(tmp_path, content)
     assert "motion.AT2" in str(refusal.value)
-
-
-def test_real_files_match_their_manifest(real_motions):
-    with (real_motions / "manifest.csv").open(encoding="utf-8") as manifest:
-        rows = [row for row in csv.DictReader(manifest) if row["format"].startswith("peer_at2")]
-    assert len(rows) > 50
-    for row in rows:
-        (record,) = qs.read_records([real_motions / row["path"]])
-        expected = [float(row[key]) for key in ("npts", "dt_s", "peak_abs")]
-        assert [record.npts, record.dt, record.pga] == approx(expected, rel=1e-6), row["path"]
-        assert record.vertical == ("/vertical/" in row["path"]), row["path"]

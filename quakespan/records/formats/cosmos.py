@@ -50,4 +50,4 @@ def _step(part: Source, start: int, count: int) -> float:
         step = float(reals[index]) / per_second if index < reals.size else 0.0
         if step > 0 and (not length or abs(step * count - int(length[1])) <= 1 + step * count / 20):
             return step
-    return part.refuse("states no time step (real header value 62) that fits its length; fetch it again")
+    return part.refuse("has no time step (real value 62) that fits its length; fetch it again")

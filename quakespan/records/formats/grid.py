@@ -38,7 +38,8 @@ def find_grid(sheet: Sheet) -> Grid:
     for index in words:
         text = " ".join(sheet.rows[index].cells)
         heading = index < min(_MOST_HEADER_LINES, (end - numeric[0]) / 2)
-        if not (heading and index - start <= 3 and re.match(r"[^\d]*[^\W\d]{2}", text)):
+        data = any(_is_like(sheet.rows[n], sheet.rows[end - 2]) for n in range(start, index)[:4])
+        if data or not (heading and index - start <= 3 and re.match(r"[^\d]*[^\W\d]{2}", text)):
             raise _not_a_number(sheet, sheet.rows[index])
         start = index + 1
     for row in sheet.rows[end:]:
@@ -48,6 +49,10 @@ def find_grid(sheet: Sheet) -> Grid:
         raise _not_a_number(sheet, sheet.rows[start - 1])
     rows = [values for values in parsed[start:end] if values]
     return Grid(sheet.rows[:start], [row.line for row in sheet.rows[start:end]], rows)
+
+
+def _is_like(row: Row, data: Row) -> bool:
+    return len(row.cells) == len(data.cells) and not re.fullmatch(r"[1-9]\d*", row.cells[0])
 
 
 def _cell(sheet: Sheet, cell: str) -> list[float] | None:

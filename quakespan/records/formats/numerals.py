@@ -7,6 +7,7 @@ from quakespan.units import GRAVITY
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ED][-+]?\d+)?"
 _NEXT_SIGN = re.compile(r"(?<=[\d.])(?=[-+]\d*\.)")
 _LOST_E = re.compile(r"(\.\d+)([-+]\d{3})(?![\d.])")  # Fortran drops the E of a long exponent
+_BLANK_SIGN = re.compile(r"(?<=\d)E (?=\d\d)")  # and its older compilers the plus
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
 _IN_G = {"g": 1.0, "g/10": 0.1, "%g": 0.01, "mg": 0.001, "gal": 0.01 / GRAVITY}
 _PER_SECOND_SQUARED = r"(?:/s(?:ec)?(?:/s(?:ec)?|(?:\^|\*\*)?2|²|\ufffd|s)|[ .*]?s\^?-2)"
@@ -31,11 +32,11 @@ def split_numbers(line: str) -> list[float] | None:
         return [float(word) for word in line.split()]
     except ValueError:
         pass
-    text = line.rstrip().upper().replace("D", "E")
+    text = _BLANK_SIGN.sub("E+", line.rstrip().upper().replace("D", "E"))
     if "." not in text:
         return _floats(re.sub(r"(?<=\d)-", " -", text).split())
     parted = _LOST_E.sub(r"\1E\2", _NEXT_SIGN.sub(" ", text))
-    return _floats(parted.split()) or _equal_fields(text)
+    return _floats([number for word in parted.split() for number in _untouched(word)])
 
 
 def _floats(words: list[str]) -> list[float] | None:
@@ -45,15 +46,10 @@ def _floats(words: list[str]) -> list[float] | None:
         return None
 
 
-def _equal_fields(text: str) -> list[float] | None:
-    """Fields of one width, which the even spacing of their decimal points gives away."""
-    points = [found.start() for found in re.finditer(r"\.", text)]
-    if len(points) < 2:
-        return None
-    width = points[-1] - points[-2]
-    if width < 5 or points != list(range(points[0], points[-1] + 1, width)):
-        return None
-    if len(text) > width * len(points):
-        return None
-    text = text.rjust(width * len(points))
-    return _floats([text[start : start + width] for start in range(0, len(text), width)])
+def _untouched(word: str) -> list[str]:
+    """Fields of one format that touch: each has as much after its point as the last has."""
+    if word.count(".") < 2 or not 3 <= (tail := len(word) - word.rindex(".") - 1) <= 25:
+        return [word]
+    digits = r"\d*" if "E" in word else r"\d+"  # so that 1.234.567 is not two numbers
+    fields = re.findall(rf"(?:^[-+]?\d*|(?<!^){digits})\.[^.]{{{tail}}}", word[:1000])
+    return fields if "".join(fields) == word else [word]
