@@ -46,7 +46,8 @@ class Sheet:
         cell = row.cells[column] if column < len(row.cells) else ""
         place = f'{self.name}: line {row.line}, column {column + 1}: "{cell[:30]}"'
         if not self.is_number(cell):
-            mend = "fill it in" if not cell else "write a plain number, with no thousands mark"
+            marks = ", with no thousands mark" * any(mark in cell for mark in ",.' ")
+            mend = f"write a plain number{marks}" if cell else "fill it in"
             raise InputError(f"{place} is not a number; {mend}")
         if self.decimal_comma and "." in cell and _THOUSANDS.fullmatch(cell):
             raise InputError(f"{place} is ambiguous among decimal commas; use no thousands mark")

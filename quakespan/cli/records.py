@@ -1,5 +1,6 @@
 """The records command."""
 
+import math
 import re
 import sys
 from pathlib import Path
@@ -57,7 +58,7 @@ def records(
     given = {"units": units, "dt": dt, "layout": layout}
     suite, cautions = _open(files, given, settings)
     found = [
-        (x, spectral_acceleration(x, wanted).tolist(), [suite.intensity(x, m) for m in measures])
+        (x, spectral_acceleration(x, wanted).tolist(), [_value(suite, x, m) for m in measures])
         for x in suite.records
     ]
     if as_json:
@@ -87,6 +88,10 @@ def _measure(name: str) -> "Measure":
         return parse_measure(name)
     except InputError as error:
         raise InputError(f"--measure {name}: {error}") from None
+
+
+def _value(suite: "Suite", record: "Record", measure: "Measure") -> float:
+    return math.nan if record.vertical and measure.needs_pair else suite.intensity(record, measure)
 
 
 def _open(
@@ -127,7 +132,7 @@ def _print(headings: list[str], rows: list[tuple["Record", list[float]]]) -> Non
         [
             (
                 *(x.name, str(x.npts), f"{x.dt:g}"),
-                *(f"{value:#.4g}" for value in (x.pga, *values)),
+                *(f"{value:#.4g}".replace("nan", "") for value in (x.pga, *values)),
                 *(cells[index] for cells in shown.values()),
             )
             for index, (x, values) in enumerate(rows)

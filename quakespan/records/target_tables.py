@@ -1,7 +1,7 @@
 """Target spectra and hazard curves from users' tables."""
 
 import re
-from collections.abc import Callable
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ from quakespan.errors import InputError, suggest
 from quakespan.records.formats.headings import stated_units
 from quakespan.records.formats.numerals import UNIT_CHOICES, to_g
 from quakespan.records.targets import Target
-from quakespan.tabular import read_sheet
+from quakespan.tabular import Sheet, read_sheet
 
 _MOST_MEGABYTES = 5
 _PERIOD = r"^\W*(t\b|(?!return).*period)"
@@ -22,14 +22,15 @@ _RATE = r"rate|lambda|annual|afe\b"
 class _Columns:
     def __init__(self, path: Path) -> None:
         self._sheet = sheet = read_sheet(path, _MOST_MEGABYTES)
-        numeric = (n for n, row in enumerate(sheet.rows) if _is_data(row.cells, sheet.is_number))
-        start = next(numeric, 0)
-        self.headings = sheet.rows[start - 1].cells if start else []
-        self._rows = sheet.rows[start:]
+        top = _heading_row(sheet)
+        self.headings, self._rows = sheet.rows[top].cells, sheet.rows[top + 1 :]
+        if self._rows and not any(map(sheet.is_number, self._rows[0].cells)):  # a row of units
+            pairs = zip_longest(self.headings, self._rows.pop(0).cells, fillvalue="")
+            self.headings = [f"{x} ({unit.strip('()[]')})" if unit else x for x, unit in pairs]
         self.unused = list(range(len(self.headings)))
-        period = self.find(_PERIOD)
-        if period is None:
-            raise InputError(f'{path}: needs headings over its numbers, as "Period (s), Sa (g)"')
+        period = self.find(_PERIOD) or 0
+        numeric = {n for row in self._rows for n, x in enumerate(row.cells) if sheet.is_number(x)}
+        self.unused = [index for index in self.unused if index in numeric]
         for row in self._rows:
             if len(row.cells) > len(self.headings):
                 raise InputError(f"{path}: line {row.line}: has more cells than headings")
@@ -73,9 +74,17 @@ def _is_pga(cells: list[str], index: int) -> bool:
     return index < len(cells) and cells[index].upper() == "PGA"
 
 
-def _is_data(cells: list[str], is_number: Callable[[str], bool]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return len(filled) > 1 and (is_number(filled[0]) or _is_pga(filled, 0))
+def _heading_row(sheet: Sheet) -> int:
+    """The last row above the numbers that names a period. A title may name one too."""
+    top = None
+    for index, row in enumerate(sheet.rows):
+        if len(row.cells) > 1 and any(re.search(_PERIOD, x, re.IGNORECASE) for x in row.cells):
+            top = index
+        elif top is not None and any(map(sheet.is_number, row.cells)):
+            break
+    if top is None:
+        raise InputError(f'{sheet.name}: needs headings over its numbers, as "Period (s), Sa (g)"')
+    return top
 
 
 def read_target(path: Path, column: str | None = None, units: str | None = None) -> Target:

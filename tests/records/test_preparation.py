@@ -90,6 +90,8 @@ def test_targets_from_tables(tmp_path):
     target = read_target(path)
     assert target.at([0, 0.5, 2]) == approx([0.5, 0.75, 0.5], rel=1e-5)
     assert target.dispersion_at([2]) == approx(0.65)
+    path.write_text("Return period:,475\nSa,Period,Remark\ngal,s\n980.665,0.1,peak\n98.0665,1\n")
+    assert read_target(path).at([0.1, 1]) == approx([1, 0.1])
     path.write_text("period,475,2475\n0.1,0.5,1.0\n1.0,0.2,0.4\n")
     assert read_target(path, "2475", "g").at(1) == approx(0.4)
     for words, arguments in {"column": (), "units": ("475",)}.items():

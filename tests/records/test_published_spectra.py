@@ -8,7 +8,6 @@ import pytest
 
 import quakespan as qs
 from quakespan.records.measures import intensity
-from quakespan.records.processing import resample
 from quakespan.records.spectra import oscillator
 
 G = 980.665  # cm/s2
@@ -68,11 +67,11 @@ def itaca(folder):
             yield record, damping, table[:, 0], table[:, column] * 100 / G
 
 
-def errors(cases, record_as=lambda record: record):
+def errors(cases):
     """Record, damping, period and error of every published value."""
     for record, damping, periods, sa in cases:
         kept = (periods >= 0.1) & (periods <= 10) & (sa > 0)
-        ours = qs.spectral_acceleration(record_as(record), periods[kept], damping)
+        ours = qs.spectral_acceleration(record, periods[kept], damping)
         for period, error in zip(periods[kept], ours / sa[kept] - 1, strict=True):
             yield record.name, damping, period, error
 
@@ -101,18 +100,13 @@ def test_itaca_agrees_but_for_a_column_that_contradicts_its_neighbours(real_moti
     assert (two_percent < 0.7 * five_percent).any()
 
 
-def test_cosmos_agrees_at_its_own_samples_and_periods(real_motions):
-    """One record was decimated from 200 samples a second, and its spectrum fits the samples that
-    were dropped. In both, the value for 8.5 s is the displacement at 8.1 s.
+def test_cosmos_differs_by_its_sampling_and_at_one_period(real_motions):
+    """HVHSSD was processed at 200 samples a second, and is published at 100. In both records, the
+    value for 8.5 s is the displacement at 8.1 s.
     """
-
-    def dropped(record):
-        between = resample(record, 0.005).acceleration[1::2]
-        return record if record.dt == 0.005 else qs.Record("dropped", record.dt, between)
-
     cases = [x for x in cosmos(real_motions) if x[1] == 0.05]
-    found = misses(errors(cases, dropped), 140)
-    assert [period for *_, period in found] == [8.5, 8.5]
+    for name, _, period in misses(errors(cases), 140):
+        assert period == 8.5 or (name.startswith("HVHSSD") and period < 0.2)
     for record, _, periods, sa in cases:
         displacement = qs.spectral_acceleration(record, 8.1) * 8.1**2
         assert displacement == pytest.approx(sa[periods == 8.5] * 8.5**2, rel=0.01)

@@ -2,16 +2,18 @@
 
 import math
 import re
-from dataclasses import dataclass
+import unicodedata
+from dataclasses import dataclass, replace
 
 from quakespan.errors import InputError
+from quakespan.records.formats import headings
 from quakespan.records.formats.numerals import split_numbers
 from quakespan.records.formats.source import NotARecord
 from quakespan.tabular import Row, Sheet
 
 _MOST_HEADER_LINES = 500
 _NOTES = (".txt", ".csv", ".xlsx", ".log", ".tcl", ".m", ".ini")
-_MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|#?n/?a|null|none|#\w+[!?]|\*{4,}", re.IGNORECASE)
+_MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|#?n/?a|null|none|#[\w/]+[!?]|\*{4,}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Grid:
 
 
 def find_grid(sheet: Sheet) -> Grid:
+    sheet = _without_remarks(replace(sheet, rows=[_narrow(row) for row in sheet.rows]))
     parsed = [_numbers(sheet, row) for row in sheet.rows]
     numeric = [index for index, values in enumerate(parsed) if values]
     if not numeric:
@@ -47,8 +50,53 @@ def find_grid(sheet: Sheet) -> Grid:
             raise _not_a_number(sheet, row)
     if start and re.match(r"[-+]?\d*[.,]\d", "".join(sheet.rows[start - 1].cells)):
         raise _not_a_number(sheet, sheet.rows[start - 1])
+    for row in (*sheet.rows[max(start - 1, 0) : start], *sheet.rows[end : end + 1]):
+        if _is_spoilt(sheet, row, len(sheet.rows[start].cells)):
+            raise _not_a_number(sheet, row)
     rows = [values for values in parsed[start:end] if values]
     return Grid(sheet.rows[:start], [row.line for row in sheet.rows[start:end]], rows)
+
+
+def _narrow(row: Row) -> Row:
+    """With the usual forms of full-width digits and brackets."""
+    if all(map(str.isascii, row.cells)):
+        return row
+    return Row(row.line, [unicodedata.normalize("NFKC", cell) for cell in row.cells])
+
+
+def _without_remarks(sheet: Sheet) -> Sheet:
+    """Less the columns that have a heading and no number."""
+
+    def is_numeric(cell: str) -> bool:
+        return bool(cell) and _cell(sheet, cell) is not None
+
+    rows = sheet.rows
+    first = next((n for n, x in enumerate(rows[:_MOST_HEADER_LINES]) if is_numeric(x.cells[0])), 0)
+    if not first or len(titles := rows[first - 1].cells) < max(len(x.cells) for x in rows[first:]):
+        return sheet
+    remarks = set()
+    for n, title in enumerate(titles):
+        cells = (row.cells[n] for row in rows[first:] if n < len(row.cells))
+        worded = next(filter(None, cells), "")
+        if worded and not (
+            is_numeric(worded) or headings.is_time(title) or any(map(is_numeric, cells))
+        ):
+            remarks.add(n)
+    if not remarks:
+        return sheet
+    kept = (
+        Row(row.line, [cell for n, cell in enumerate(row.cells) if n not in remarks])
+        for row in rows[first - 1 :]
+    )
+    return replace(sheet, rows=[*rows[: first - 1], *kept])
+
+
+def _is_spoilt(sheet: Sheet, row: Row, width: int) -> bool:
+    """Whether a row beside the data is one of them with a word in it, and not a heading."""
+    text = " ".join(row.cells)
+    if len(row.cells) != width or headings.stated_step(text) or text.startswith(("#", "%")):
+        return False
+    return any(sheet.is_number(cell) and not cell.isdigit() for cell in row.cells)
 
 
 def _is_like(row: Row, data: Row) -> bool:

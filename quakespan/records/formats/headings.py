@@ -51,6 +51,8 @@ def other_quantity(text: str) -> str:
 
 
 def is_time(heading: str) -> bool:
+    if stated_units(heading):  # as in "T (g)", for transverse
+        return False
     return bool(
         re.match(r"\W*(t|time|sec|seconds|zeit|tiempo|tempo|temps)(?![a-z])", heading, re.I)
     )

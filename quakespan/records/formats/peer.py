@@ -11,6 +11,7 @@ _BARE = rf"^\s*(\d+)[\s,]+({NUMBER})\s+NPTS\s*,\s*DT"
 SIGN = f"{_NAMED}|{_BARE}"
 _UNITS = r"UNITS\s+(?:OF|ARE)\s*\(?([A-Z/^*2²]+(?:10)?)"
 _TITLE = re.compile(r"(.*\d/\d.*),\s*([\w-]+)\s*,?\s*(?:\(.*)?")  # event, station, component
+_VERTICAL_LABEL = r",\s*(UP|DWN|DOWN|V|VER|VRT|UD|Z)\s*(?:,?\s*\(.*)?$"
 _VERTICAL_NAME = re.compile(r"[-_](UP|DWN|V)$", re.IGNORECASE)
 
 
@@ -23,6 +24,7 @@ def read(source: Source) -> list[Record]:
     titles = (_TITLE.fullmatch(line[:200].strip()) for line in source.lines[:last])
     title = next(filter(None, titles), None)
     ending = _VERTICAL_NAME.search(source.path.stem)
+    untitled = source.find(_VERTICAL_LABEL, last) or (ending[1] if ending else "")
     sequence = re.match(r"RSN\d+", source.path.stem, re.IGNORECASE)
     step = float(dt.upper().replace("D", "E"))
     if step <= 0:
@@ -31,7 +33,7 @@ def read(source: Source) -> list[Record]:
         values,
         step,
         source.find(_UNITS, last),
-        title[2] if title else ending[1] if ending else "",
+        title[2] if title else untitled,
         recording=sequence[0].upper() if sequence else title[1] if title else "",
     )
     return [record]

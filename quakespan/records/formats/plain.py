@@ -56,6 +56,10 @@ def read(sheet: Sheet, path: PurePath, given: Given) -> list[Record]:
     table = _table(grid, source)
     labels = _labels(grid, table.shape[1])
     table, labels = _without_blank_columns(table, labels)
+    clocks = [n for n, label in enumerate(labels) if headings.is_time(label)]
+    if len(clocks) == 1 and clocks[0] and not _is_clock(table[:, 0], ""):
+        order = [*clocks, *(n for n in range(len(labels)) if n not in clocks)]
+        table, labels = table[:, order], [labels[n] for n in order]
     timed = False
     for _ in range(2):  # a count of the samples may stand before the time
         if given.layout != "rows" and table.shape[1] > 1 and _is_clock(table[:, 0], labels[0]):
@@ -74,8 +78,6 @@ def read(sheet: Sheet, path: PurePath, given: Given) -> list[Record]:
         _refuse_gaps(table.ravel(), table.shape[1], grid, source)
     if count:
         table = table[: len(source.counted(np.abs(table).max(axis=1), count))]
-    if not timed and len(table) > _FEWEST_LINES_TO_JUDGE and (np.diff(table[:, 0]) > 0).all():
-        source.refuse("only rises, as time does; give a column of acceleration")
     return _channels(table, labels, step, source, notes)
 
 
@@ -181,6 +183,11 @@ def _channels(
     distinct = all(directions) and len(set(directions)) == len(kept)
     records = []
     for n, direction in zip(kept, directions, strict=True):
+        if len(table) > _FEWEST_LINES_TO_JUDGE and (np.diff(table[:, n]) > 0).all():
+            source.refuse(
+                "has a column that only rises, as time does; give one column of time, first, and "
+                "then acceleration"
+            )
         units = headings.stated_units(labels[n]) or headings.stated_units(text)
         heading = labels[n].split("(")[0].split("[")[0].strip()
         if UNREADABLE in heading or not heading or labels.count(labels[n]) > 1:

@@ -5,12 +5,14 @@ from pathlib import PurePath
 
 from quakespan.records.formats import bhrc, cosmos, csmip, cwb, esm, geonet, knet, peer, plain, smc
 from quakespan.records.formats.source import Given, NotARecord, Source
-from quakespan.records.record import Record
+from quakespan.records.record import MOST_SAMPLES, Record
 from quakespan.tabular import ZIP_MARK, parse_sheet, unpack_sheet
 from quakespan.textfile import decode
 
 MOST_MEGABYTES = 50
 _MOST_WORKBOOK_MEGABYTES = 5  # the table reader allows twenty times this, unpacked
+_MOST_LINES = MOST_SAMPLES + 1000
+_MOST_PLAIN_VALUES = 2 * _MOST_LINES
 _SPECTRA = r"^\s*response and fourier amplitude spectra|^\s*Per\(s\)\s*PSA"
 _UNCORRECTED = r"^\s*uncorrected accelerogram data"
 # Each format's sign, and how many lines down it may stand.
@@ -34,6 +36,8 @@ def read_contents(data: bytes, path: PurePath, given: Given) -> list[Record]:
     if data.startswith(ZIP_MARK):
         return plain.read(unpack_sheet(data, str(path), _MOST_WORKBOOK_MEGABYTES), path, given)
     text = decode(data, str(path))
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(f"{path}: is longer than the limit of {MOST_SAMPLES:,} lines")
     source = Source.of(text, path, given)
     if source.find(_SPECTRA, 2):
         source.refuse_quantity("spectra")
@@ -42,4 +46,7 @@ def read_contents(data: bytes, path: PurePath, given: Given) -> list[Record]:
             return read(source)
     if source.find(_UNCORRECTED, 1):
         raise NotARecord(f"{path}: is an uncorrected CSMIP file (V1); give the corrected one (V2)")
+    spaced = text.replace(";", " ").replace("," if "." in text else "|", " ")
+    if len(spaced.split(maxsplit=_MOST_PLAIN_VALUES)) > _MOST_PLAIN_VALUES:
+        source.refuse(f"has more than the limit of {_MOST_PLAIN_VALUES:,} values")
     return plain.read(parse_sheet(text, str(path)), path, given)
