@@ -8,11 +8,10 @@ import numpy as np
 from quakespan.errors import InputError
 from quakespan.records.matching import match_spectrum
 from quakespan.records.record import Record
-from quakespan.records.selection import select_records
-from quakespan.records.spectra import spectral_acceleration
+from quakespan.records.selection import log_spectrum, select_records, selection_units
 from quakespan.records.suite import Aim, Suite
 
-_LOOSE = 0.2  # the error in the logarithmic mean or the dispersion beyond which the user is told
+_LOOSE = 0.2  # the error in the mean or the dispersion beyond which the user is told
 
 
 class Fitting:
@@ -52,13 +51,22 @@ class Fitting:
 
     def _judge(self, chosen: list[Record], periods: tuple[float, float]) -> None:
         grid = self._aim.target.grid(*periods, 30)
-        logs = np.log([spectral_acceleration(x, grid) * x.scale for x in chosen])
+        units = selection_units(chosen, self._suite.by_recording)
+        logs = np.array([log_spectrum(unit, grid) + math.log(unit[0].scale) for unit in units])
         errors = np.abs(logs.mean(axis=0) - np.log(self._aim.target.at(grid)))
-        if errors.max() > _LOOSE:
+        if errors.max() > math.log1p(_LOOSE):
             self._suite.remarks.append(
                 f"The selected records' mean misses the target by {math.expm1(errors.max()):.0%} "
                 f"at {grid[errors.argmax()]:.2g} s; a larger pool or scale limit may help."
             )
+        spread = self._aim.target.dispersion_at(grid)
+        if spread is not None and len(logs) > 1:
+            gaps = np.abs(logs.std(axis=0, ddof=1) - spread)
+            if gaps.max() > _LOOSE:
+                self._suite.remarks.append(
+                    f"The selected records' dispersion misses the target's by {gaps.max():.2f} at "
+                    f"{grid[gaps.argmax()]:.2g} s; more records or a larger pool may help."
+                )
 
     def match(self, periods: tuple[float, float]) -> None:
         """Each component is matched by itself, so nothing is left of its recording's pairing."""
@@ -71,9 +79,7 @@ class Fitting:
 
     def _matched(self, record: Record, periods: tuple[float, float]) -> Record:
         grid = self._aim.target.grid(*periods, 30)
-        needed = np.exp(
-            np.log(self._aim.target.at(grid) / spectral_acceleration(record, grid)).mean()
-        )
+        needed = np.exp((np.log(self._aim.target.at(grid)) - log_spectrum([record], grid)).mean())
         if not self._suite.allows(needed):
             raise InputError(
                 f"{record.name} needs a factor of {needed:.3g} to reach the target, past "

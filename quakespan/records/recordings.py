@@ -4,6 +4,12 @@ from collections.abc import Iterable
 
 from quakespan.records.record import Record
 
+_ROCK_VELOCITY = 760.0  # m/s; the Vs30 at which site class B begins
+
+
+def site_of(vs30: float) -> str:
+    return "rock" if vs30 >= _ROCK_VELOCITY else "soil"
+
 
 def by_recording(records: Iterable[Record]) -> list[list[Record]]:
     """The records in groups, in their order. A recording used at two levels makes two groups."""

@@ -34,13 +34,13 @@ def select_records(
     Each comes back with its factor as `scale`. With an `anchor` period, that factor brings it to
     the target there. `by_recording` counts and scales whole recordings, by their geometric mean.
     """
-    units = _units(pool, by_recording)
+    units = selection_units(pool, by_recording)
     grid = target.grid(*periods, _PERIODS)
     spread = target.dispersion_at(grid)
-    misfits = np.array([_log_spectrum(unit, grid) for unit in units]).reshape(-1, _PERIODS)
+    misfits = np.array([log_spectrum(unit, grid) for unit in units]).reshape(-1, _PERIODS)
     misfits -= np.log(target.at(grid))
     if anchor is not None:
-        own = np.array([_log_spectrum(unit, np.array([anchor])) for unit in units])
+        own = np.array([log_spectrum(unit, np.array([anchor])) for unit in units])
         shifts = np.log(target.at(anchor)) - own.reshape(-1, 1)
     else:
         offsets = np.zeros(1) if spread is None else _OFFSETS * spread.mean()
@@ -60,11 +60,11 @@ def select_records(
     ]
 
 
-def _units(pool: Sequence[Record], whole: bool) -> list[list[Record]]:
+def selection_units(pool: Sequence[Record], whole: bool) -> list[list[Record]]:
     return by_recording(pool) if whole else [[record] for record in pool]
 
 
-def _log_spectrum(unit: list[Record], periods: Floats) -> Floats:
+def log_spectrum(unit: list[Record], periods: Floats) -> Floats:
     if still := [record.name for record in unit if record.pga == 0]:
         raise InputError(f"{still[0]} is all zeros and cannot be scaled; remove it")
     return np.log([spectral_acceleration(x, periods) for x in horizontals(unit)]).mean(axis=0)

@@ -9,10 +9,10 @@ from typing import Any
 from quakespan.errors import InputError, suggest
 from quakespan.records.formats.source import Given
 from quakespan.records.record import Record
+from quakespan.records.recordings import site_of
 from quakespan.tabular import Row, Sheet
 
 MOST_TABLE_MEGABYTES = 10
-ROCK_VELOCITY = 760.0  # m/s; the Vs30 at which site class B begins
 _FILE = r"(record|acc)?(file(name)?|path)[12]?|h[12](file)?|horizontal[12](acc)?(file(name)?)?"
 # Headings, without their units, spaces and case. Of two that fit, the earlier here is taken.
 _HEADINGS = {
@@ -151,7 +151,7 @@ def _values(
         else:
             said[name] = cell.lower() if name == "site" else cell
     if vs30 := said.pop("vs30", None):
-        said.setdefault("site", "rock" if vs30 >= ROCK_VELOCITY else "soil")
+        said.setdefault("site", site_of(vs30))
     return said
 
 

@@ -38,6 +38,7 @@ def test_the_far_field_set_has_the_median_spectrum_of_fema_p695():
 
 def test_all_sets_together_have_a_hundred_different_components():
     records = qs.load_suite("p695-all")
+    assert all(6.5 <= x.magnitude <= 7.9 and 0 < x.distance < 30 and x.site for x in records)
     assert len({x.name for x in records}) == len({x.fingerprint for x in records}) == 100
 
 

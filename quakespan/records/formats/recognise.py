@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import PurePath
 
+from quakespan.errors import InputError
 from quakespan.records.formats import bhrc, cosmos, csmip, cwb, esm, geonet, knet, peer, plain, smc
 from quakespan.records.formats.source import Given, NotARecord, Source
 from quakespan.records.record import MOST_SAMPLES, Record
