@@ -1,4 +1,4 @@
-"""Times response spectra beside pyrotd and eqsig, and gives the accuracy of each.
+"""Times response spectra beside pyrotd and eqsig, and gives the accuracy of each; then matching.
 
     python -m pip install pyrotd eqsig "setuptools<81"
     python scripts/benchmark_spectra.py
@@ -16,7 +16,9 @@ import pyrotd
 from scipy import signal
 
 import quakespan as qs
+from quakespan.records.matching import fit, match_spectrum
 from quakespan.records.spectra import rotd50
+from quakespan.records.targets import Target
 
 PERIODS = np.geomspace(0.1, 10, 100)
 DAMPING = 0.05
@@ -90,7 +92,20 @@ def compare_pairs(pairs):
     )
 
 
+def measure_matching(records, period=0.71):
+    target, ends = Target.aashto(0.4, 1.0, 0.6), (0.2 * period, 1.5 * period)
+    started = time.process_time()
+    fits = [fit(match_spectrum(record, target, ends), target, ends) for record in records]
+    least, most, _ = np.array(fits).T
+    print(
+        f"Matching: {sum(x.accepted for x in fits)} of {len(fits)} accepted, from {least.min():.0%}"
+        f" to {most.max():.0%} of the target (a record's most is typically {np.median(most):.0%}), "
+        f"in {(time.process_time() - started) / len(fits):.1f} s each"
+    )
+
+
 if __name__ == "__main__":
     suite = qs.load_suite("p695-far-field")
     compare_components(suite)
     compare_pairs(list(zip(suite[0:8:2], suite[1:8:2], strict=True)))
+    measure_matching(suite)

@@ -73,7 +73,7 @@ def records(
         headings = [f"Sa({period:g}) [g]" for period in wanted]
         headings += [f"{m.name} [{m.unit or '-'}]" for m in measures]
         _print(headings, [(x, [*spectrum, *others]) for x, spectrum, others in found])
-    for caution in cautions:
+    for caution in cautions + suite.drift_cautions():
         print(f"warning: {caution}", file=sys.stderr)
     if plot:
         _plot(suite, plot)

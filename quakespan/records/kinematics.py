@@ -9,6 +9,8 @@ from quakespan.arrays import Floats
 from quakespan.records.record import Record
 from quakespan.units import GRAVITY
 
+_DRIFT = 0.5
+
 
 def integral(values: Floats, dt: float) -> Floats:
     return cumulative_trapezoid(values, dx=dt, initial=0)
@@ -22,6 +24,12 @@ def velocity(record: Record) -> Floats:
 def displacement(record: Record) -> Floats:
     """In m, from rest."""
     return integral(velocity(record), record.dt)
+
+
+def drifts(record: Record, kind: str) -> bool:
+    """Whether much of the record's "PGV" or "PGD" is still there at its end."""
+    motion = np.abs(velocity(record) if kind == "PGV" else displacement(record))
+    return bool(motion[-1] > _DRIFT * motion.max())
 
 
 def arias_intensity(record: Record) -> float:

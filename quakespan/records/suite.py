@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from quakespan.errors import InputError
 from quakespan.records.cautions import listed, record_cautions
+from quakespan.records.kinematics import drifts
 from quakespan.records.measures import Measure
 from quakespan.records.reading import read_records
 from quakespan.records.record import Record
@@ -84,9 +85,21 @@ class Suite:
         self._left_out.setdefault((measure, im), {})[record.name] = None
         return None
 
+    def drift_cautions(self) -> list[str]:
+        """Of the records whose PGV or PGD has been taken, and may be mostly drift."""
+        found = []
+        for kind in ("PGV", "PGD"):
+            taken = (record for record, measure in self._own if measure.kind == kind)
+            if names := listed(record.name for record in taken if drifts(record, kind)):
+                found.append(
+                    f"The {kind} may be drift, as the ground does not come back to rest; correct "
+                    f"the baseline, or filter: {names}."
+                )
+        return found
+
     def cautions(self) -> list[str]:
         """What a reader of the report should know of the records, and of the runs left out."""
-        found = [*self.remarks, *record_cautions(self.records)]
+        found = [*self.remarks, *record_cautions(self.records), *self.drift_cautions()]
         if vertical := [record.name for record in self.records if record.vertical]:
             found.append(f"Vertical channels are used as horizontal shaking: {listed(vertical)}.")
         if self._left_out:

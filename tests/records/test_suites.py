@@ -14,6 +14,7 @@ from quakespan.records.matching import fit
 from quakespan.records.measures import parse_measure
 from quakespan.records.reading import read_suite_table
 from quakespan.records.spectra import rotd50
+from quakespan.records.suite import Suite
 from quakespan.report import record_figures
 from quakespan.schema import KeyFault, validate
 from quakespan.study.intensity_keys import levels_in_unit
@@ -157,6 +158,13 @@ def test_a_run_past_the_scale_limit_is_left_out_and_told_of(load):
     assert (
         "over 3 are left out" in suite.cautions()[-1] and "1 at PGA = 1 g" in suite.cautions()[-1]
     )
+
+
+def test_a_peak_that_is_drift_is_told_of(shaking):
+    suite = Suite([qs.Record("tilted", 0.01, shaking(1).acceleration + 0.1)])
+    assert suite.cautions() == []
+    suite.intensity(suite.records[0], parse_measure("PGD"))
+    assert "PGD may be drift" in suite.cautions()[0]
 
 
 def test_measures_that_are_not_proportional_to_scale(load):

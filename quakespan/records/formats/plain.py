@@ -13,7 +13,7 @@ from quakespan.records.directions import azimuth_of, is_vertical
 from quakespan.records.formats import headings
 from quakespan.records.formats.grid import Grid, find_grid
 from quakespan.records.formats.sampling import even_step
-from quakespan.records.formats.source import Given, Source
+from quakespan.records.formats.source import LARGEST_VALUE, Given, Source
 from quakespan.records.record import Record
 from quakespan.tabular import Sheet
 from quakespan.textfile import UNREADABLE
@@ -147,7 +147,7 @@ def _runs_along_lines(table: Floats, labels: list[str], source: Source, notes: l
         return source.given.layout == "rows"
     if all(headings.direction_in(label) or headings.stated_units(label) for label in labels):
         return False
-    full, width = np.nan_to_num(table[:-1]), table.shape[1]
+    full, width = np.nan_to_num(table[:-1]).clip(-LARGEST_VALUE, LARGEST_VALUE), table.shape[1]
     if len(full) >= _FEWEST_LINES_TO_JUDGE:
         full = full - full.mean(axis=0)
         full /= np.where(full.std(axis=0) > 0, full.std(axis=0), 1)
@@ -167,9 +167,9 @@ def _runs_along_lines(table: Floats, labels: list[str], source: Source, notes: l
 
 
 def _refuse_gaps(values: Floats, width: int, grid: Grid, source: Source) -> None:
-    if not (known := np.isfinite(values)).all():
+    if not (known := np.abs(values) < LARGEST_VALUE).all():
         line = grid.lines[int(known.argmin()) // width]
-        source.refuse(f"line {line}: a value is NaN, infinite or empty; mend the record")
+        source.refuse(f"line {line}: a value is NaN, empty or far too large; mend the record")
 
 
 def _channels(

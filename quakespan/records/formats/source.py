@@ -16,6 +16,7 @@ from quakespan.records.formats.numerals import UNIT_CHOICES, split_numbers, to_g
 from quakespan.records.record import MOST_SAMPLES, Record
 
 LAYOUTS = ("columns", "rows")
+LARGEST_VALUE = 1e30  # beyond it lie the marks of missing data
 _LONGEST_HEADER_LINE = 400
 
 
@@ -100,7 +101,7 @@ class Source:
         starts = [index for index, _ in self.matches(first_line, None)]
         return [
             Source(self.path, self.given, self.lines[start:end], self.line_numbers[start:end])
-            for start, end in zip(starts, [*starts[1:], None], strict=True)
+            for start, end in zip(starts, [*starts[1:], None], strict=False)
         ]
 
     def numbers(self, start: int, end_mark: str = "(?!)") -> Floats:
@@ -123,9 +124,9 @@ class Source:
 
     def counted(self, values: Floats, count: float, key: str = "the header") -> Floats:
         """The promised number of samples. Some programs fill the last line with zeros."""
+        if not count <= MOST_SAMPLES:
+            self.refuse(f"has {count:,.0f} samples, past the limit of {MOST_SAMPLES:,}")
         count = round(count)
-        if count > MOST_SAMPLES:
-            self.refuse(f"has {count:,} samples, past the limit of {MOST_SAMPLES:,}")
         if len(values) < count:
             self.refuse(
                 f"is truncated: the header promises {count} samples, and there are "
@@ -133,6 +134,8 @@ class Source:
             )
         if values[count:].any():
             self.refuse(f"has {len(values)} samples, but {key} says {count}; mend the count")
+        if not (sound := np.abs(values[:count]) < LARGEST_VALUE).all():
+            self.refuse(f"sample {sound.argmin() + 1} is NaN or far too large; mend the record")
         return values[:count]
 
     def record(
