@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from quakespan.records.formats.sampling import even_step
 from quakespan.records.formats.source import Source
 from quakespan.records.record import Record
@@ -21,6 +23,7 @@ def read(source: Source) -> list[Record]:
     step = even_step(rows[:, 0], lambda at: f"{source.path}: sample {at + 1}")
     if abs(step * rate - 1) > 0.01 or not channels:
         source.refuse("has columns that disagree with its header; fetch the file again")
+    source.counted(np.abs(rows).max(axis=1), len(rows))  # every value is a sound one
     return [
         source.record(rows[:, column] * float(f"{sign}1"), 1 / rate, unit, label, several=True)
         for column, (label, sign) in enumerate(channels, 1)
