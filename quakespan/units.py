@@ -90,6 +90,17 @@ def _reads(kind: str) -> BeforeValidator:
     return BeforeValidator(partial(to_internal, kind=kind))
 
 
+def kind_read_by(annotation: object) -> str | None:
+    """The kind of quantity that one of the annotations below reads, if it is one of them."""
+    reader = getattr(annotation, "func", None)
+    return reader.keywords["kind"] if isinstance(reader, partial) else None
+
+
+def internal_unit(kind: str) -> str:
+    short = {"dimensionless": "", "standard_gravity": "g", "tonne": "t", "**": ""}
+    return re.sub("|".join(map(re.escape, short)), lambda found: short[found[0]], _KINDS[kind][0])
+
+
 Length = Annotated[float, Field(gt=0), _reads("length")]
 Clearance = Annotated[float, Field(ge=0), _reads("length")]
 Displacement = Annotated[float, _reads("length")]

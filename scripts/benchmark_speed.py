@@ -1,6 +1,6 @@
 """Throughput of quakespan beside a conventional script, on the same cores, records and bridge.
 
-Run it on an idle machine. The row for opstool needs `pip install opstool`.
+Run it on an idle machine. The row for opstool needs the `benchmark` extra.
 """
 
 import argparse

@@ -10,12 +10,9 @@ from quakespan.errors import InputError
 from quakespan.records.cautions import listed, record_cautions
 from quakespan.records.kinematics import drifts
 from quakespan.records.measures import Measure
-from quakespan.records.reading import read_records
 from quakespan.records.record import Record
 from quakespan.records.recordings import by_recording, horizontals
 from quakespan.records.targets import Target
-
-__all__ = ["Aim", "Suite", "check_suite", "read_records"]
 
 
 class Aim(NamedTuple):

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from quakespan.errors import suggest
 from quakespan.schema import parse_key
-from quakespan.units import _KINDS
+from quakespan.units import internal_unit, kind_read_by
 
 EVERY = "*"
 
@@ -53,11 +53,3 @@ def _follow(value: Any, steps: list[str | int], key: str, kind: str | None) -> I
 def _kind(annotations: list[Any]) -> str | None:
     kinds = (kind_read_by(each) or _kind(list(get_args(each))) for each in annotations)
     return next(filter(None, kinds), None)
-
-
-def internal_unit(kind: str) -> str:
-    return _KINDS[kind][0].replace("**", "").replace("dimensionless", "").replace("tonne", "t")
-
-
-def kind_read_by(annotation: Any) -> str | None:
-    return getattr(getattr(annotation, "func", None), "keywords", {}).get("kind")

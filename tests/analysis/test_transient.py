@@ -56,7 +56,7 @@ def test_halving_the_step_quarters_the_error(simulate, oscillator, shaking):
 def test_the_default_steps_give_the_spectra_of_real_records(simulate, oscillator, period):
     for record in qs.load_suite("p695-far-field")[::5]:
         sway = simulate(oscillator(period, 0.05), record, 1.0, Solver())[0].edps["sway_1"]
-        exact = qs.spectral_acceleration(record, period)[0]
+        exact = qs.spectral_acceleration(record, period, fine=True)[0]
         assert sway * (tau / period) ** 2 / G == approx(exact, rel=0.03), record.name
 
 

@@ -76,3 +76,12 @@ def test_a_fault_in_a_sweep_names_the_case(study_file):
     sweep = [{"keys": ["bridge.deck.area"], "values": [4, -4]}]
     with pytest.raises(qs.InputError, match=r'(?s)must be positive.*"area = -4"'):
         qs.load_study(study_file, {"sweep": sweep})
+
+
+def test_the_limit_on_scale_holds_in_stripes_and_in_a_cloud(study_file):
+    study = qs.load_study(study_file, {"records.max_scale": 3})
+    assert qs.status(study)["pending"] == 8
+    assert "4 at PGA = 2 g" in study.suite.cautions()[-1]
+    cloud = {"records.max_scale": 3, "analysis.method": "cloud", "analysis.scales": [4]}
+    with pytest.raises(qs.InputError, match="max_scale"):
+        qs.status(qs.load_study(study_file, cloud))
