@@ -47,7 +47,7 @@ def _traces(case: Study, opensees: str) -> Iterator[Trace]:
                     scales = [record.scale * each for each in analysis.scales]
                     if not suite.allows(max(scales)):
                         raise InputError(
-                            f"{case.path}: analysis.scales takes {record.name} to {max(scales):.3g} "
+                            f"{case.path}: analysis.scales takes {record.name} to {max(scales):g} "
                             "times, past records.max_scale; lower the one or raise the other"
                         )
                     yield Trace(setting, variant, suite, record, scales=scales)
