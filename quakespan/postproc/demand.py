@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +27,8 @@ class Scores(NamedTuple):
     weights: Floats
 
 
-def scores(count: int = 401) -> Scores:
-    z = np.linspace(-5.0, 5.0, count)
+def scores(count: int = 401, reach: float = 5.0) -> Scores:
+    z = np.linspace(-reach, reach, count)
     weights = np.exp(-0.5 * z**2)
     return Scores(z, weights / weights.sum())
 
@@ -77,7 +78,7 @@ def empirical_demand(im: ArrayLike, values: ArrayLike, ceiling: float = np.inf) 
     """
     levels, demands = checked_runs(im, values)
     intact = demands < ceiling
-    samples = {x: np.sort(demands[intact & (levels == x)]) for x in np.unique(levels[intact])}
+    samples = {x: np.sort(each) for x, each in by_level(levels[intact], demands[intact]).items()}
     samples = {x: each for x, each in samples.items() if each.size >= FEWEST_RUNS} or samples
     samples = samples or {levels.min(): np.array([ceiling])}
     sizes = np.array([each.size for each in samples.values()])
@@ -87,10 +88,24 @@ def empirical_demand(im: ArrayLike, values: ArrayLike, ceiling: float = np.inf) 
         rank = np.minimum((ndtr(z) * sizes[index]).astype(int), sizes[index] - 1)
         return pooled[starts[index] + rank]
 
-    body = joined_stripes(np.array(list(samples)), at_stripe)
-    if intact.all():
+    return with_fracture(joined_stripes(np.array(list(samples)), at_stripe), levels, demands, ceiling)
+
+
+def by_level(im: Floats, values: Floats) -> dict[float, Floats]:
+    """The values at each intensity, in rising order of intensity."""
+    if not im.size:
+        return {}
+    order = np.argsort(im, kind="stable")
+    im, values = im[order], values[order]
+    ends = [0, *(np.flatnonzero(im[1:] != im[:-1]) + 1), im.size]
+    return {float(im[start]): values[start:end] for start, end in pairwise(ends)}
+
+
+def with_fracture(body: Quantiles, im: Floats, values: Floats, ceiling: float) -> Demand:
+    """A body, and the chance of reaching the ceiling as the runs give it (Zhang, 6.21)."""
+    if np.all(values < ceiling):
         return Demand(body, ceiling)
-    return Demand(body, ceiling, chance_given_intensity(levels, ~intact))
+    return Demand(body, ceiling, chance_given_intensity(im, values >= ceiling))
 
 
 def joined_stripes(levels: Floats, at_stripe: Callable[[np.ndarray, Floats], Floats]) -> Quantiles:
@@ -114,9 +129,9 @@ def joined_stripes(levels: Floats, at_stripe: Callable[[np.ndarray, Floats], Flo
         share = place - left
         low, high = at_stripe(left, z), at_stripe(np.minimum(left + 1, levels.size - 1), z)
         # No power law passes through zero.
-        inside = np.where(
-            low * high > 0, low ** (1 - share) * high**share, low + share * (high - low)
-        )
+        inside = low + share * (high - low)
+        positive = low * high > 0
+        inside = np.where(positive, low * (high / np.where(positive, low, 1)) ** share, inside)
         outside = below * np.minimum(log_im - logs[0], 0) + above * np.maximum(log_im - logs[-1], 0)
         return inside * np.exp(np.minimum(outside, 50))
 

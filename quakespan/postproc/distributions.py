@@ -40,4 +40,22 @@ class Normal:
         )
 
 
-Distribution = Lognormal | Normal
+class Mixture:
+    """A capacity that is one of several equally likely predictions, times a ratio (Zhang, 8.33).
+
+    An infinite prediction is a capacity that no demand reaches.
+    """
+
+    def __init__(self, predictions: ArrayLike, ratio: Lognormal | Normal) -> None:
+        every = np.atleast_1d(np.asarray(predictions, dtype=float))
+        finite = every[np.isfinite(every)]
+        low, high = (finite.min(), finite.max()) if finite.size else (1.0, 1.0)
+        wide = np.geomspace(low / 1e4, high * 1e4, 800)
+        self.demands = np.unique([0.0, *wide, *np.geomspace(low / 4, high * 4, 3000)])
+        self.chances = np.sum([ratio.cdf(self.demands / x) for x in every], axis=0) / every.size
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return np.asarray(np.interp(np.asarray(x, dtype=float), self.demands, self.chances))
+
+
+Distribution = Lognormal | Normal | Mixture

@@ -1,8 +1,13 @@
-"""What an assessment finds."""
+"""What an assessment finds. A `band` holds the ends of intervals along its first axis."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import pandas as pd
 
 from quakespan.arrays import Floats
+from quakespan.postproc.bootstrap import Interval
+from quakespan.postproc.dependence import Dependence
 from quakespan.postproc.distributions import Lognormal
 from quakespan.postproc.fragility import Counts
 
@@ -16,6 +21,9 @@ class Rate:
     """The share that comes from intensities under the lowest simulated."""
     above_levels: float
     from_collapse: float
+    outside_curve: float = 0.0
+    """The share from intensities outside the hazard curve's stated points."""
+    interval: Interval | None = None
 
     @property
     def return_period(self) -> float:
@@ -24,28 +32,36 @@ class Rate:
 
 @dataclass(frozen=True)
 class StateFinding:
-    """One damage state, or collapse."""
+    """One damage state, a system, or collapse."""
 
     mechanism: str
     state: str
     observed: Counts
     fragility: Lognormal | None
     no_fragility: str
-    """Why the outcomes have no maximum-likelihood curve. `fragility` then is the demand model's,
-    if that has its median among the levels simulated, and otherwise None."""
+    """Why the outcomes give no curve. `fragility` then is the demand model's, if that has its
+    median among the levels simulated, and otherwise None."""
+    basis: str
+    median_interval: Interval | None = None
+    dispersion_interval: Interval | None = None
     modelled: Floats | None = None
     """The chance of the state under the demand model, at the assessment's `im`."""
+    band: Floats | None = None
     rate: Rate | None = None
+    bounds: Floats | None = None
+    """A system's first-order bounds on `modelled`."""
+    rate_bounds: Interval | None = None
 
     @property
     def name(self) -> str:
         return f"{self.mechanism} {self.state}".strip()
 
-    @property
-    def basis(self) -> str:
-        if self.fragility is None:
-            return "none"
-        return "demand model" if self.no_fragility else "maximum likelihood"
+
+class Sensitivity(NamedTuple):
+    name: str
+    expected_annual: float
+    exceedance: Floats
+    at_return_periods: dict[int, float]
 
 
 @dataclass(frozen=True)
@@ -55,11 +71,31 @@ class LossFinding:
     by_mechanism: dict[str, float]
     below_levels: float
     above_levels: float
-    simulated_mean: float
-    simulated_error: float
-    years: int
-    thresholds: Floats
-    exceedance: Floats
+    outside_curve: float
+    given_intensity: dict[str, Floats]
+    """The mean loss in one earthquake, by mechanism, at the assessment's `im`."""
+    simulated_mean: float = float("nan")
+    simulated_error: float = float("nan")
+    years: int = 0
+    thresholds: Floats | None = None
+    exceedance: Floats | None = None
+    at_return_periods: dict[int, float] = field(default_factory=dict)
+    sensitivities: list[Sensitivity] = field(default_factory=list)
+    interval: Interval | None = None
+    mechanism_intervals: dict[str, Interval | None] = field(default_factory=dict)
+    return_period_intervals: dict[int, Interval] = field(default_factory=dict)
+    given_band: Floats | None = None
+    band: Floats | None = None
+
+
+class Deaggregation(NamedTuple):
+    """The shares of an annual rate or loss that come from between neighbouring `edges`."""
+
+    result: str
+    by: str
+    """ "im", or an EDP."""
+    edges: Floats
+    shares: Floats
 
 
 @dataclass
@@ -68,10 +104,21 @@ class Assessment:
 
     states: list[StateFinding] = field(default_factory=list)
     """The damage states in the study's order, then collapse."""
+    systems: list[StateFinding] = field(default_factory=list)
     im: Floats | None = None
     demand_hazard: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
     """For each EDP, thresholds and the annual rates of reaching them."""
+    demand_bands: dict[str, Floats] = field(default_factory=dict)
+    demand_quantiles: dict[tuple[str, str], Floats] = field(default_factory=dict)
+    """For each set of runs and EDP, the model's 16th, 50th and 84th percentiles at `im`."""
+    stripes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    dependence: dict[str, Dependence] = field(default_factory=dict)
+    """Of the components, in each set of runs."""
+    deaggregations: list[Deaggregation] = field(default_factory=list)
     loss: LossFinding | None = None
+    otherwise: "Assessment | None" = None
+    """The same under the other policy for unfinished runs, if there are any."""
+    recordings: int = 0
     cautions: list[str] = field(default_factory=list)
 
     @property

@@ -1,18 +1,30 @@
-"""Fragility curves by maximum likelihood."""
+"""Fragility curves from counts of failures, and what is read from such curves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtri
 
 from quakespan.arrays import Floats
 from quakespan.errors import FitError, InputError
+from quakespan.postproc.censored import (
+    HALF_A_RUN,
+    HARDLY_GROWS,
+    NO_MAXIMUM,
+    WIDEST_DISPERSION,
+    Intervals,
+    fit_intervals,
+    log_density,
+)
 from quakespan.postproc.distributions import Lognormal
 
-_HALF_A_RUN = 0.5
-_WIDEST_DISPERSION = 3.0
+Chance = Callable[[Floats], Floats]
+FEW_GROUPS = 12
+"""Of a cloud's runs, for their fractions to mean something."""
+MANY_GROUPS = 100
+"""So narrow that grouping the runs moves no fit."""
 
 
 class Counts(NamedTuple):
@@ -25,6 +37,28 @@ class Counts(NamedTuple):
     @property
     def fractions(self) -> Floats:
         return self.failures / self.runs
+
+    @property
+    def intervals(self) -> Intervals:
+        nothing, survivors = np.zeros(self.im.size), np.maximum(self.runs - self.failures, 0)
+        return Intervals(
+            np.append(nothing, self.im),
+            np.append(self.im, nothing + np.inf),
+            np.append(self.failures, survivors),
+        )
+
+    def grouped(self, most: int) -> "Counts":
+        """In at most so many groups, equally wide on a logarithmic axis."""
+        return tally(self.im, self.failures, self.runs, most) if self.im.size > most else self
+
+
+def tally(im: Floats, failures: Floats, runs: Floats, groups: int) -> Counts:
+    logs = np.log(im)
+    place = ((logs - logs.min()) * (groups / (np.ptp(logs) + 1e-9))).astype(int)
+    tried = np.bincount(place, runs).astype(float)
+    filled = tried > 0
+    middles = np.exp(np.bincount(place, runs * logs)[filled] / tried[filled])
+    return Counts(middles, np.bincount(place, failures)[filled].astype(float), tried[filled])
 
 
 def count(im: ArrayLike, failures: ArrayLike, runs: ArrayLike = 1.0) -> Counts:
@@ -44,61 +78,115 @@ def fit_fragility(im: ArrayLike, failures: ArrayLike, runs: ArrayLike = 1.0) -> 
     A failure may be a fraction: the chance that an uncertain capacity lies under a run's demand.
     Raises FitError where the likelihood has no maximum.
     """
-    counts = count(im, failures, runs)
+    return fit_counts(count(im, failures, runs))
+
+
+def fit_counts(counts: Counts) -> Lognormal:
     _require_overlap(counts)
-    centre = np.average(np.log(counts.im), weights=counts.runs)
-    intercept, slope = _probit(np.log(counts.im) - centre, counts)
-    if slope < 1 / _WIDEST_DISPERSION:
-        raise FitError("it hardly grows likelier with intensity; widen the levels or add records")
+    centre = np.log(counts.im) @ counts.runs / counts.runs.sum()
+    return _curve(centre, *_probit(np.log(counts.im) - centre, counts))
+
+
+def _curve(centre: float, intercept: float, slope: float) -> Lognormal:
+    if slope < 1 / WIDEST_DISPERSION:
+        raise FitError(HARDLY_GROWS)
     return Lognormal(float(np.exp(centre - intercept / slope)), float(1 / slope))
 
 
 def _require_overlap(counts: Counts) -> None:
     """Some run must fail at a lower intensity than one at which another survives."""
-    im, failures, runs = counts
-    if im.size < 2:
+    if counts.im.size < 2:
         raise FitError("one intensity level cannot give a curve; add levels")
-    failing = im[np.cumsum(failures) >= _HALF_A_RUN]
-    surviving = im[np.cumsum((runs - failures)[::-1])[::-1] >= _HALF_A_RUN]
-    if not failing.size:
-        raise FitError(f"no run reaches it; add levels above {im[-1]:.3g}")
-    if not surviving.size:
-        raise FitError(f"every run reaches it; add levels below {im[0]:.3g}")
-    if failing[0] >= surviving[-1]:
-        where = f"near {np.sqrt(failing[0] * surviving[-1]):.3g}"
-        raise FitError(f"fewer than two levels have mixed outcomes; add levels {where}")
+    counts.intervals.require_overlap()
 
 
-def _probit(x: Floats, counts: Counts) -> Floats:
+def _probit(x: Floats, counts: Counts) -> tuple[float, float]:
     """Newton's method on the log-likelihood, which is concave."""
-    design = np.column_stack([np.ones_like(x), x])
+    powers = np.array([np.ones_like(x), x, x * x])
     failed, survived = counts.failures, counts.runs - counts.failures
-    line = np.zeros(2)
+    intercept = slope = 0.0
     for _ in range(100):
-        z = design @ line
-        density = -0.5 * z**2 - 0.5 * np.log(2 * np.pi)
+        z = intercept + slope * x
+        density = log_density(z)
         up, down = np.exp(density - log_ndtr(z)), np.exp(density - log_ndtr(-z))
-        curvature = failed * up * (up + z) + survived * down * (down - z)
-        change = np.linalg.solve(
-            design.T @ (curvature[:, None] * design), design.T @ (failed * up - survived * down)
-        )
-        line += change
-        if np.abs(change).max() < 1e-9 * max(1.0, np.abs(line).max()):
-            return line
-    raise FitError("the likelihood has no clear maximum; add levels or records")
+        a, b, c = (powers @ (failed * up * (up + z) + survived * down * (down - z))).tolist()
+        p, q, _ = (powers @ (failed * up - survived * down)).tolist()
+        if (determinant := a * c - b * b) <= 0:
+            break
+        rise, turn = (c * p - b * q) / determinant, (a * q - b * p) / determinant
+        intercept, slope = intercept + rise, slope + turn
+        if abs(rise) + abs(turn) < 1e-5 * max(1.0, abs(slope)):  # the next step would be its square
+            return intercept, slope
+    raise FitError(NO_MAXIMUM)
 
 
-Chance = Callable[[Floats], Floats]
+def fit_on_paper(im: ArrayLike, failures: ArrayLike, runs: ArrayLike = 1.0) -> Lognormal:
+    """The least-squares line on lognormal probability paper, which cannot show 0 or 100 %."""
+    counts = count(im, failures, runs)
+    _require_overlap(counts)
+    mixed = (counts.failures >= HALF_A_RUN) & (counts.runs - counts.failures >= HALF_A_RUN)
+    if mixed.sum() < 2:
+        raise FitError("fewer than two levels have mixed outcomes; add levels or records")
+    slope, intercept = np.polyfit(np.log(counts.im[mixed]), ndtri(counts.fractions[mixed]), 1)
+    return _curve(0.0, intercept, slope)
+
+
+def fit_ordered(
+    im: ArrayLike, failures: Sequence[ArrayLike], runs: ArrayLike = 1.0
+) -> list[Lognormal]:
+    """Curves that share a dispersion, and so never cross. `failures` has a row for each state."""
+    states = [count(im, each, runs).intervals for each in failures]
+    if not states:
+        raise InputError("give the failures of at least one state")
+    for state in states:
+        if not is_placed(state) or not any(x.failing < x.surviving for x in states):
+            state.require_overlap()
+    return fit_intervals(states)
+
+
+def is_placed(state: Intervals) -> bool:
+    """Whether a median can be fitted, given the dispersion."""
+    return bool(np.isfinite(state.failing) and state.surviving > 0)
 
 
 def chance_given_intensity(im: ArrayLike, happened: ArrayLike) -> Chance:
-    """The fitted curve, or where there is none, straight lines through the observed fractions.
-
-    The lines start from zero, and stay level past the highest intensity.
-    """
+    """The fitted curve, or where there is none, straight lines through the observed fractions."""
+    counts = count(im, happened).grouped(MANY_GROUPS)
     try:
-        return fit_fragility(im, happened).cdf
+        return fit_counts(counts).cdf
     except FitError:
-        counts = count(im, happened)
-        levels, fractions = np.append(0.0, counts.im), np.append(0.0, counts.fractions)
-        return lambda at: np.interp(at, levels, fractions)
+        return observed_chance(counts)
+
+
+def observed_chance(counts: Counts) -> Chance:
+    """Lines through the fractions. They start from zero, and stay level past the highest."""
+    if counts.runs.min() < 2:  # a cloud, whose fractions are each 0 or 1
+        counts = counts.grouped(FEW_GROUPS)
+    levels, fractions = np.append(0.0, counts.im), np.append(0.0, counts.fractions)
+    return lambda at: np.interp(at, levels, fractions)
+
+
+def damage_matrix(reached: ArrayLike) -> Floats:
+    """The chances of being in no state and in each, from those of reaching each, light to heavy."""
+    chances = _chances(reached)
+    nested = np.maximum.accumulate(chances[::-1], axis=0)[::-1]
+    ends = np.ones_like(nested[:1])
+    return np.concatenate([ends, nested]) - np.concatenate([nested, 0 * ends])
+
+
+def reliability_index(chance: ArrayLike) -> Floats:
+    """The standard normal score that is exceeded with a chance."""
+    return -ndtri(_chances(chance))
+
+
+def system_bounds(reached: ArrayLike) -> tuple[Floats, Floats]:
+    """First-order bounds on the chance that any row fails, if none makes another less likely."""
+    chances = _chances(reached)
+    return chances.max(axis=0), 1 - np.prod(1 - chances, axis=0)
+
+
+def _chances(values: ArrayLike) -> Floats:
+    chances = np.asarray(values, dtype=float)
+    if not np.all((chances > -1e-9) & (chances < 1 + 1e-9)):
+        raise InputError("probabilities must lie from 0 to 1")
+    return np.clip(chances, 0, 1)

@@ -1,7 +1,7 @@
 """Hazard curves: the mean annual rate at which an intensity is exceeded."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -21,7 +21,18 @@ class Bins(NamedTuple):
     rate: Floats
 
 
+Points = tuple[Floats, Floats]
+"""Intensities, and the annual rates of exceeding them."""
+
+
+def bin_edges(count: int, lowest: float = _LOWEST, highest: float = _HIGHEST) -> Floats:
+    return np.geomspace(lowest, highest, count + 1)
+
+
 class Hazard(ABC):
+    stated: Points | None = None
+    """The points that the curve was made from."""
+
     @abstractmethod
     def rate(self, im: ArrayLike) -> Floats:
         """The annual rate of exceeding `im`."""
@@ -32,8 +43,11 @@ class Hazard(ABC):
         return _LOWEST
 
     def bins(self, count: int = 1200) -> Bins:
-        edges = np.geomspace(self.lowest, max(_HIGHEST, 10 * self.lowest), count + 1)
-        rates = np.append(self.rate(edges[:-1]), 0.0)  # the last bin takes all that lies above
+        return self.between(bin_edges(count, self.lowest, max(_HIGHEST, 10 * self.lowest)))
+
+    def between(self, edges: Floats) -> Bins:
+        """The last bin takes all that lies above."""
+        rates = np.append(self.rate(np.maximum(edges[:-1], self.lowest)), 0.0)
         return Bins(np.sqrt(edges[:-1] * edges[1:]), -np.diff(rates))
 
 
@@ -47,6 +61,21 @@ def log_log(x: ArrayLike, known_x: ArrayLike, known_y: ArrayLike) -> Floats:
     log_x, xs, ys = np.log(np.asarray(x, dtype=float)), np.log(known_x), np.log(known_y)
     left = np.clip(np.searchsorted(xs, log_x) - 1, 0, xs.size - 2)
     return np.exp(ys[left] + (log_x - xs[left]) * (np.diff(ys) / np.diff(xs))[left])
+
+
+def spectrum_levels(period: float, periods: ArrayLike, spectra: ArrayLike) -> Floats:
+    """Sa at a period in each row of uniform hazard spectra, by lines on logarithmic axes."""
+    known = np.asarray(periods, dtype=float)
+    rows = [np.asarray(row, dtype=float) for row in np.asarray(spectra, dtype=object)]
+    if known.ndim != 1 or known.size < 2 or not np.all(np.diff(known, prepend=0) > 0):
+        raise InputError("a spectrum needs two or more periods, positive and in rising order")
+    if not rows or any(row.shape != known.shape or not np.all(row > 0) for row in rows):
+        raise InputError("each spectrum needs one positive value for each period")
+    if not known[0] <= period <= known[-1]:
+        raise InputError(
+            f"the spectra run from {known[0]:g} to {known[-1]:g} s; add a period beyond {period:g} s"
+        )
+    return np.array([log_log(period, known, row) for row in rows])
 
 
 def checked_points(levels: ArrayLike, rates: ArrayLike) -> tuple[Floats, Floats]:
@@ -76,6 +105,7 @@ class PowerLawHazard(Hazard):
 
     k0: float
     k: float
+    stated: Points | None = field(default=None, compare=False, repr=False)
 
     def rate(self, im: ArrayLike) -> Floats:
         return self.k0 * np.asarray(im, dtype=float) ** -self.k
@@ -84,7 +114,7 @@ class PowerLawHazard(Hazard):
     def fit(cls, levels: ArrayLike, rates: ArrayLike) -> Self:
         im, rate = checked_points(levels, rates)
         slope, intercept = np.polyfit(np.log(im), np.log(rate), 1)
-        return cls(float(np.exp(intercept)), float(-slope))
+        return cls(float(np.exp(intercept)), float(-slope), (im, rate))
 
 
 @dataclass(frozen=True)
@@ -93,6 +123,7 @@ class GumbelHazard(Hazard):
 
     alpha: float
     beta: float
+    stated: Points | None = field(default=None, compare=False, repr=False)
 
     def rate(self, im: ArrayLike) -> Floats:
         return np.exp(-self.alpha * (np.asarray(im, dtype=float) - self.beta))
@@ -108,14 +139,14 @@ class GumbelHazard(Hazard):
 
         start = np.polyfit(im, np.log(rate), 1)
         slope, intercept = least_squares(misfit, start, xtol=1e-14, ftol=1e-14, gtol=1e-14).x
-        return cls(float(-slope), float(-intercept / slope))
+        return cls(float(-slope), float(-intercept / slope), (im, rate))
 
 
 class TableHazard(Hazard):
     """Straight lines between points on logarithmic axes. The curve starts at its first point."""
 
     def __init__(self, levels: ArrayLike, rates: ArrayLike) -> None:
-        self.levels, self.rates = checked_points(levels, rates)
+        self.levels, self.rates = self.stated = checked_points(levels, rates)
 
     @property
     def lowest(self) -> float:

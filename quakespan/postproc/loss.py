@@ -1,6 +1,6 @@
 """Annual loss, by direct integration and by multilayer Monte Carlo (Zhang, chapter 9)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,14 @@ from quakespan.arrays import Floats
 from quakespan.errors import FitError
 from quakespan.postproc.damage import Cost, Mechanism
 from quakespan.postproc.demand import Scores
+from quakespan.postproc.dependence import Dependence
 from quakespan.postproc.hazard import Bins
-from quakespan.postproc.response import Dependence, Response
+from quakespan.postproc.response import Response
 
 COLLAPSE = "collapse"
 MOST_YEARS = 20_000_000
 MOST_EARTHQUAKES = 50_000_000
-_BATCH = 100_000
+_BATCH = 20_000
 _NEGLIGIBLE = 1e-4  # of the expected annual loss
 
 
@@ -60,6 +61,10 @@ class SimulatedYears:
             ordered.size - np.searchsorted(ordered, thresholds, side="right")
         ) / self.losses.size
 
+    def at_return_period(self, years: float) -> float:
+        """The loss that one year in so many exceeds."""
+        return float(np.quantile(self.losses, np.exp(-1 / years)))
+
 
 def simulate_years(
     response: Response,
@@ -86,16 +91,26 @@ def simulate_years(
         size = min(remaining, _BATCH)
         remaining -= size
         im = random.choice(bins.im, size, p=bins.rate / bins.rate.sum())
-        z = dependence.draw(im, random)
-        repairs = np.zeros(size)
-        for mechanism in mechanisms:
-            for component in mechanism.components:
-                demand = response.demands[component].quantile(im, z[component])
-                repairs += _repair(mechanism, demand, random)
+        repairs = draw_repairs(response, mechanisms, im, dependence.draw(im, random), random)
         rebuilt = _draw(np.full(size, replacement.mean), replacement.cov, random)
         fallen = random.random(size) < response.collapse(im)
         np.add.at(losses, random.integers(years, size=size), np.where(fallen, rebuilt, repairs))
     return SimulatedYears(losses)
+
+
+def draw_repairs(
+    response: Response,
+    mechanisms: Sequence[Mechanism],
+    im: Floats,
+    z: Mapping[str, Floats],
+    random: np.random.Generator,
+) -> Floats:
+    """The cost of each earthquake that the bridge survives, given its demands' normal scores."""
+    repairs = np.zeros(im.size)
+    for mechanism in mechanisms:
+        demands = [response.demands[x].quantile(im, z[x]) for x in mechanism.components]
+        repairs += _repair(mechanism, np.concatenate(demands), random).reshape(-1, im.size).sum(0)
+    return repairs
 
 
 def _repair(mechanism: Mechanism, demand: Floats, random: np.random.Generator) -> Floats:

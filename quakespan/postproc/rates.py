@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakespan.arrays import Floats
-from quakespan.postproc.demand import Demand, scores
+from quakespan.postproc.demand import Demand, Scores, scores
 from quakespan.postproc.distributions import Distribution
 from quakespan.postproc.fragility import Chance
 from quakespan.postproc.hazard import Hazard
@@ -21,11 +21,31 @@ def demand_hazard(
 ) -> Floats:
     """The annual rate at which an EDP reaches each threshold. A collapse reaches them all."""
     bins = hazard.bins()
-    fallen = collapse(bins.im)
-    values, chances = demand.outcomes(bins.im, scores())
-    rates = (bins.rate * (1 - fallen))[:, None] * chances
+    return bins.rate @ exceedance(demand, bins.im, scores(), thresholds, collapse(bins.im))
+
+
+def deaggregate(chance: Chance, hazard: Hazard, edges: ArrayLike) -> Floats:
+    """The shares of an annual rate that come from intensities between neighbouring `edges`."""
+    bins = hazard.bins()
+    return np.diff(shares_below(chance(bins.im) * bins.rate, bins.im, edges))
+
+
+def shares_below(rates: Floats, im: Floats, limits: ArrayLike) -> Floats:
+    """Of rates in bins of one width about `im`, the share from under each limit."""
+    half = np.sqrt(im[1] / im[0])
+    running = np.append(0.0, np.cumsum(rates)) / (rates.sum() or 1.0)
+    edges = np.append(im[0] / half, im * half)
+    return np.asarray(np.interp(np.asarray(limits, dtype=float), edges, running))
+
+
+def exceedance(
+    demand: Demand, im: Floats, grid: Scores, thresholds: ArrayLike, fallen: Floats
+) -> Floats:
+    """The chance of reaching each threshold, with a row for each intensity (Zhang, 6.11)."""
+    values, chances = demand.outcomes(im, grid)
     limits = np.atleast_1d(np.asarray(thresholds, dtype=float))
-    order = np.argsort(limits)
-    reached = np.searchsorted(limits[order], values.ravel(), side="right")
-    beyond = np.cumsum(np.bincount(reached, rates.ravel(), limits.size + 1)[::-1])[::-1][1:]
-    return beyond[np.argsort(order)] + fallen @ bins.rate
+    order, width = np.argsort(limits), limits.size + 1
+    cell = np.searchsorted(limits[order], values, side="right") + width * np.arange(im.size)[:, None]
+    within = np.bincount(cell.ravel(), chances.ravel(), width * im.size).reshape(-1, width)
+    beyond = np.cumsum(within[:, :0:-1], axis=1)[:, ::-1][:, np.argsort(order)]
+    return fallen[:, None] + (1 - fallen[:, None]) * beyond

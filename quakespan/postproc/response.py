@@ -1,107 +1,122 @@
-"""The bridge's response as a whole: collapse, each EDP, and how the EDPs vary together."""
+"""The bridge's response as a whole, fitted to one set of runs or to a resample of it."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
-from scipy.special import ndtri
-from scipy.stats import rankdata
 
-from quakespan.arrays import Flags, Floats
 from quakespan.errors import FitError
-from quakespan.postproc.demand import FEWEST_RUNS, Demand, empirical_demand
-from quakespan.postproc.fragility import Chance, chance_given_intensity
-from quakespan.store.runs import UNFINISHED, EdpColumn, Status
+from quakespan.postproc.demand import Demand, empirical_demand
+from quakespan.postproc.demand_fits import cloud_demand, lognormal_demand, smooth_demand
+from quakespan.postproc.dependence import Dependence
+from quakespan.postproc.fragility import Chance
+from quakespan.postproc.hazard import Hazard
+from quakespan.postproc.outcomes import Crossings, Trials, reached_by_runs
+from quakespan.postproc.question import Question
+from quakespan.postproc.sample import Integers, Sample, along_curves, cloud_stripes, ida_stripes
 
-Policy = Literal["exclude", "collapse"]
-
-
-@dataclass(frozen=True)
-class Sample:
-    """The runs that an assessment rests on."""
-
-    im: Floats
-    collapsed: Flags
-    demands: dict[str, Floats]
-    ceilings: dict[str, float]
-
-    @classmethod
-    def of(cls, table: pd.DataFrame, edps: Mapping[str, EdpColumn], policy: Policy) -> "Sample":
-        """`policy` says whether the runs that did not finish are left out or count as collapses."""
-        if policy == "exclude":
-            table = table[~table["status"].isin(UNFINISHED)]
-        return cls(
-            im=table["im"].to_numpy(dtype=float),
-            collapsed=(table["status"] != Status.COMPLETED).to_numpy(),
-            demands={name: table[name].to_numpy(dtype=float) for name in edps},
-            ceilings={name: column.ceiling for name, column in edps.items()},
-        )
-
-    def require_stripes(self) -> None:
-        runs = np.unique(self.im, return_counts=True)[1]
-        if runs.size < 2:
-            raise FitError("the finished runs cover fewer than two intensity levels; add levels")
-        if np.sum(runs >= FEWEST_RUNS) < 2:
-            raise FitError(f"fewer than two levels have {FEWEST_RUNS} finished runs; add records")
-        if self.collapsed.all():
-            raise FitError(f"every run collapsed; add levels below {self.im.min():.3g}")
+_FEWEST_IN_A_CLOUD = 10
 
 
 @dataclass(frozen=True)
 class Response:
     collapse: Chance
     demands: dict[str, Demand]
-
-    @classmethod
-    def fit(cls, sample: Sample, edps: Iterable[str]) -> "Response":
-        sample.require_stripes()
-        standing = ~sample.collapsed
-        im = sample.im[standing]
-        return cls(
-            collapse=chance_given_intensity(sample.im, sample.collapsed),
-            demands={
-                name: empirical_demand(im, sample.demands[name][standing], sample.ceilings[name])
-                for name in edps
-            },
-        )
+    unfitted: dict[str, str] = field(default_factory=dict)
+    """The EDPs that the chosen model could not follow, and why. They keep the empirical one."""
 
 
 @dataclass(frozen=True)
-class Dependence:
-    """Correlation matrices of the EDPs' normal scores; an intensity takes the nearest level's."""
+class Evidence:
+    """A set of runs, with its share of the answer and the hazard that applies to it."""
 
-    edps: tuple[str, ...]
-    levels: Floats
-    matrices: Floats
+    runs: Sample
+    ask: Question
+    hazard: Hazard | None
+    weight: float = 1.0
+    site: str = ""
 
-    @classmethod
-    def fit(cls, sample: Sample, edps: Iterable[str]) -> "Dependence":
-        """From ranks, so that zeros and broken parts need no special care."""
-        names = tuple(edps)
-        standing = ~sample.collapsed
-        levels, runs = np.unique(sample.im[standing], return_counts=True)
-        levels = levels[runs >= min(FEWEST_RUNS, runs.max())]
-        values = np.array([sample.demands[name] for name in names]).reshape(-1, sample.im.size)
-        matrices = [_rank_correlation(values[:, standing & (sample.im == x)]) for x in levels]
-        return cls(names, levels, np.array(matrices))
+    @cached_property
+    def outcomes(self) -> Trials | Crossings:
+        if self.ask.method == "ida":
+            return Crossings(self.runs, self.ask)
+        return Trials(self.runs, reached_by_runs(self.runs, self.ask))
 
-    def draw(self, im: Floats, random: np.random.Generator) -> dict[str, Floats]:
-        """Correlated standard normal scores, one for each intensity."""
-        z = random.standard_normal((len(self.edps), im.size))
-        nearest = np.searchsorted((self.levels[1:] + self.levels[:-1]) / 2, im)
-        for index, matrix in enumerate(self.matrices):
-            values, vectors = np.linalg.eigh(matrix)
-            root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
-            z[:, nearest == index] = root @ z[:, nearest == index]
-        return dict(zip(self.edps, z, strict=True))
+    @cached_property
+    def stripes(self) -> Sample:
+        """Raises FitError where the runs are too few to give demands at every intensity."""
+        runs, method = self.runs, self.ask.method
+        if runs.collapsed.all():
+            raise FitError(f"every run collapsed; add levels below {runs.im.min():.3g}")
+        if method == "cloud" and runs.im.size < _FEWEST_IN_A_CLOUD:
+            raise FitError(f"a cloud needs {_FEWEST_IN_A_CLOUD} finished runs; add records")
+        if method != "stripes":
+            runs = cloud_stripes(runs) if method == "cloud" else ida_stripes(*along_curves(runs))
+        runs.require_stripes()
+        return runs
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        """Of the components."""
+        return Dependence.fit(self.stripes, self.ask.components, self.ask.correlation)
+
+    @cached_property
+    def group_dependence(self) -> Dependence:
+        """Of each mechanism's largest demand."""
+        edps = dict.fromkeys(each.edp for each in self.ask.mechanisms)
+        return Dependence.fit(self.stripes, edps, self.ask.correlation)
+
+    def response(self, edps: Iterable[str], times: Integers | None = None) -> Response:
+        """Of the runs as they are, or with each recording as many `times` as it was drawn."""
+        ask, stripes = self.ask, self.stripes.standing(times)
+        if not stripes.im.size:
+            raise FitError("every run collapsed")
+        runs = stripes
+        if ask.demand_model == ask.method == "cloud":
+            runs = self.runs.standing(times)
+        demands, unfitted = {}, {}
+        for name in edps:
+            try:
+                demands[name] = _demand(runs, name, ask)
+            except FitError as error:
+                unfitted[name] = str(error)
+                demands[name] = empirical_demand(stripes.im, stripes.demands[name], runs.ceilings[name])
+        (fallen,) = self.outcomes.observe(times, slice(ask.collapse_row, ask.collapse_row + 1))
+        return Response(fallen.chance(), demands, unfitted)
 
 
-def _rank_correlation(values: Floats) -> Floats:
-    z = ndtri(rankdata(values, axis=1) / (values.shape[1] + 1))
-    z -= z.mean(axis=1, keepdims=True)
-    z /= np.maximum(np.linalg.norm(z, axis=1, keepdims=True), 1e-6)
-    matrix = z @ z.T
-    np.fill_diagonal(matrix, 1.0)  # an EDP that never varies is taken as independent
-    return matrix
+def _demand(runs: Sample, name: str, ask: Question) -> Demand:
+    given = runs.im, runs.demands[name], runs.ceilings[name]
+    match ask.demand_model:
+        case "lognormal":
+            return lognormal_demand(*given)
+        case "smooth":
+            return smooth_demand(*given, ask.dispersion_model)
+        case "cloud":
+            return cloud_demand(*given, ask.dispersion_model)
+    return empirical_demand(*given)
+
+
+def record_sets(whole: Evidence) -> list[Evidence]:
+    """The sets that the question names, with weights that sum to one; without any, the whole."""
+    ask, sites = whole.ask, np.char.lower(whole.runs.site)
+    if not ask.sets:
+        return [whole]
+    named = [each.site.lower() for each in ask.sets]
+    if strays := sorted(set(sites.tolist()) - set(named)):
+        what = f'the site "{strays[0]}"' if strays[0] else "no site"
+        raise FitError(f"some runs have {what}, which no [[sets]] table names")
+    rows = [np.flatnonzero(sites == site) for site in named]
+    weights = [each.weight or x.size for each, x in zip(ask.sets, rows, strict=True)]
+    sets = []
+    for each, chosen, weight in zip(ask.sets, rows, weights, strict=True):
+        hazard, share = each.hazard or ask.hazard, weight / sum(weights)
+        sets.append(Evidence(whole.runs.take(chosen), ask, hazard, share, each.site))
+        try:
+            if not chosen.size:
+                raise FitError("no finished run has that site")
+            _ = sets[-1].stripes
+        except FitError as error:
+            raise FitError(f'in the set "{each.site}", {error}') from None
+    return sets

@@ -10,7 +10,7 @@ from quakespan.errors import suggest
 from quakespan.postproc.damage import Cost, DamageState, Mechanism
 from quakespan.postproc.distributions import Distribution, Lognormal, Normal
 from quakespan.postproc.loss import MOST_YEARS
-from quakespan.postproc.response import Policy
+from quakespan.postproc.sample import Policy
 from quakespan.schema import KeyFault, Table, Whole
 from quakespan.store.runs import EdpColumn
 from quakespan.units import Positive, Ratio, in_unit

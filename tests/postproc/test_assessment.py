@@ -11,7 +11,8 @@ import quakespan as qs
 from quakespan.postproc.assessment import Question, assess_table
 from quakespan.postproc.damage import Cost, DamageState, Mechanism
 from quakespan.postproc.demand import scores
-from quakespan.postproc.response import Dependence, Sample
+from quakespan.postproc.dependence import Dependence
+from quakespan.postproc.sample import Sample
 from quakespan.store.runs import EdpColumn
 
 HAZARD = qs.PowerLawHazard(k0=1e-3, k=2.0)
