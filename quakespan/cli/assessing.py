@@ -1,6 +1,9 @@
 """The assess command."""
 
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from quakespan.cli.options import AsJson, Settings, StudyFile, open_study
 from quakespan.cli.printing import print_json, print_table
@@ -10,9 +13,24 @@ if TYPE_CHECKING:
     from quakespan.study.study import Study
 
 
-def assess(study: StudyFile, settings: Settings = None, as_json: AsJson = False) -> None:
+def assess(
+    study: StudyFile,
+    demands: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Assess this table of demands, made by another program."),
+    ] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
     """Fragility, hazard, loss and the report, from stored runs only."""
-    assess_and_print(open_study(study, settings), as_json)
+    if demands is None:
+        assess_and_print(open_study(study, settings), as_json)
+        return
+    from quakespan.schema import parse_setting
+    from quakespan.study.outside_demands import assess_file
+
+    content, folder = assess_file(study, demands, dict(map(parse_setting, settings or ())))
+    print_assessment(content, str((folder / "report.html").resolve()), as_json)
 
 
 def assess_and_print(study: "Study", as_json: bool) -> None:
@@ -31,11 +49,12 @@ def print_assessment(content: "Content", report: str, as_json: bool) -> None:
     if as_json:
         print_json(tables.summary(content) | {"report": report})
         return
-    print(f"{content.model.name}\n{phrases.runs_by_state(content.results.counts())}")
+    print(f"{content.name}\n{phrases.runs_by_state(content.results.counts())}")
     if rows := phrases.rate_rows(content):
-        print_table(phrases.RATE_HEADINGS, rows)
+        print_table(phrases.rate_headings(content), rows)
     if content.assessment.loss:
-        print(f"Expected annual loss: {phrases.expected_loss(content)}\n")
+        loss = phrases.expected_loss(content) + phrases.loss_interval(content)
+        print(f"Expected annual loss: {loss}\n")
     for caution in content.assessment.cautions:
         print(f"Caution: {caution}")
     print(f"\nReport: {report}")

@@ -13,14 +13,18 @@ _VERDICTS = {True: "passed", False: "MISSED", None: "-"}
 
 def validate(
     ids: Annotated[
-        list[str] | None, typer.Argument(metavar="[ID]...", help="Such as H4; by default, all.")
+        list[str] | None,
+        typer.Argument(metavar="[ID]...", help="Such as H4; by default, the quick ones."),
     ] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Add the slow ones, which take minutes.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Published values beside computed ones."""
     from quakespan.validation import catalogue
 
-    rows = catalogue.validate(ids or ())
+    rows = catalogue.validate(ids or (), full=full)
     if as_json:
         print_json([row.as_dict() for row in rows])
     else:

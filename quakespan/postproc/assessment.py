@@ -57,9 +57,13 @@ class _Work:
         ask = self.whole.ask
         edps = [*self.largest, *(each.edp for each in ask.mechanisms)]
         edps += ask.components if self.with_loss or times is None else []
-        return Estimate([Branch(x, x.response(dict.fromkeys(edps), times), grid) for x in self.sets])
+        return Estimate(
+            [Branch(x, x.response(dict.fromkeys(edps), times), grid) for x in self.sets]
+        )
 
-    def curves(self, estimate: Estimate, times: Integers | None) -> tuple[list[Observed], list[Fit]]:
+    def curves(
+        self, estimate: Estimate, times: Integers | None
+    ) -> tuple[list[Observed], list[Fit]]:
         observed = self.whole.outcomes.observe(times)
         fits = fit_curves(observed, self.whole.ask)
         return observed, estimate.filled(fits, observed, self.whole.ask) if self.sets else fits
@@ -112,7 +116,9 @@ def _thresholds(values: Floats) -> Floats:
 def _spreads(work: _Work, fine: Estimate, grid: Grid) -> dict[str, Spread]:
     ask, sketch = work.whole.ask, None
     if work.with_loss and ask.replacement and ask.years:
-        sketch = loss_studies.CurveSketch(fine, loss_studies.loss_thresholds(ask.replacement), ask.seed)
+        sketch = loss_studies.CurveSketch(
+            fine, loss_studies.loss_thresholds(ask.replacement), ask.seed
+        )
 
     def statistics(times: Integers) -> dict[str, Floats]:
         estimate = work.estimate(grid, times)

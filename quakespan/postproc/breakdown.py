@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
 from quakespan.arrays import Floats
 from quakespan.errors import FitError
@@ -22,7 +21,8 @@ _BINS = 30
 
 def _edges(top: float) -> Floats:
     """Round numbers from zero, and a last bin without end."""
-    return np.append(np.asarray(MaxNLocator(_BINS).tick_values(0, top)), np.inf)
+    step = float(f"{top / _BINS:.1g}")
+    return np.append(step * np.arange(np.ceil(top / step) + 1), np.inf)
 
 
 def deaggregations(
@@ -50,7 +50,8 @@ def deaggregations(
 def _by_demand(estimate: Estimate, mechanism: Mechanism) -> tuple[Floats, Floats]:
     """Each state's rate in bins of demand (Zhang, 7.11). Collapses make up the rest."""
     seen = (x.evidence.runs.standing().demands[mechanism.edp] for x in estimate.branches)
-    edges = _edges(max(each.max() for each in seen) or 1.0)
+    top = max(*(each.max() for each in seen), 2 * mechanism.states[-1].nominal)
+    edges = np.array([0, *np.geomspace(mechanism.states[0].nominal / 3, top, _BINS), np.inf])
     rates = np.zeros((len(mechanism.states), edges.size - 1))
     for branch in estimate.branches:
         demand = branch.response.demands[mechanism.edp]
@@ -69,13 +70,18 @@ def stripe_table(estimate: Estimate, edps: Iterable[str]) -> pd.DataFrame:
         for name in edps:
             stripes, ceiling = by_level(runs.im, runs.demands[name]), runs.ceilings[name]
             levels = np.array(list(stripes))
-            modelled = branch.response.demands[name].broken(levels), branch.response.collapse(levels)
+            modelled = (
+                branch.response.demands[name].broken(levels),
+                branch.response.collapse(levels),
+            )
             for (level, values), *chances in zip(stripes.items(), *modelled, strict=True):
                 fit = (np.nan, np.nan)
                 with suppress(FitError):
                     fit = fit_stripe(values, ceiling)[:2]
                 shares = np.mean(values == 0), np.mean(values >= ceiling)
-                rows.append((branch.evidence.site, name, level, values.size, *fit, *shares, *chances))
+                rows.append(
+                    (branch.evidence.site, name, level, values.size, *fit, *shares, *chances)
+                )
     columns = "site edp im runs median dispersion share_zero share_broken p_fracture p_collapse"
     return pd.DataFrame(rows, columns=columns.split())
 

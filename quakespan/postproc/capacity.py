@@ -27,7 +27,11 @@ def fit_capacity(
     Several predictions, one for each sample of the materials, are equally likely (8.33).
     """
     tests, centres = np.asarray(ratios, dtype=float), np.asarray(predicted, dtype=float)
-    if tests.ndim != 1 or tests.size < _FEWEST_RATIOS or not np.all(np.isfinite(tests) & (tests > 0)):
+    if (
+        tests.ndim != 1
+        or tests.size < _FEWEST_RATIOS
+        or not np.all(np.isfinite(tests) & (tests > 0))
+    ):
         raise InputError(f"a capacity needs {_FEWEST_RATIOS} or more positive ratios")
     if family == "lognormal":
         logs = np.log(tests)

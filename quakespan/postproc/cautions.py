@@ -100,10 +100,14 @@ def _of_demands(found: Assessment, whole: Evidence, estimate: Estimate) -> Itera
             "A correlation matrix of the demands was not positive definite. The nearest possible "
             f"one is used, which moves a coefficient by at most {repair:.2g}."
         )
-    if ask.demand_model != "empirical" and not ask.sets and (poor := list(_misfits(found, estimate))):
+    if (
+        ask.demand_model != "empirical"
+        and not ask.sets
+        and (poor := list(_misfits(found, estimate)))
+    ):
         yield (
-            f"The {ask.demand_model} model reaches {_some(poor)} much more or less often than the "
-            'runs do. Compare the rates with those of assessment.demand = "empirical".'
+            f"The {ask.demand_model} model reaches {_some(poor)} much more or less often than "
+            'the runs do. Compare the rates with those of assessment.demand = "empirical".'
         )
 
 
@@ -122,7 +126,7 @@ def _misfits(found: Assessment, estimate: Estimate) -> Iterator[str]:
 def _of_runs(found: Assessment, whole: Evidence) -> Iterator[str]:
     collapse, runs = found.states[-1], whole.runs
     if whole.ask.method == "stripes" and (fewest := collapse.observed.runs.min()) < _FEW_RECORDS:
-        yield f"A level has only {fewest:.0f} finished runs, too few for rare outcomes; add records."
+        yield f"A level has only {fewest:.0f} runs, too few for rare outcomes; add records."
     elif (curves := np.unique(runs.curve).size) < _FEW_RECORDS:
         yield f"Only {curves} records have finished runs, too few for rare outcomes; add records."
     if collapse.fragility is None:
@@ -160,7 +164,7 @@ def _of_hazard(found: Assessment, estimate: Estimate) -> Iterator[str]:
         edge = rates[:, first : first + 2].max(axis=1, initial=0) > 0.1 * rates.max(axis=1)
         if cut := [state.name for state, is_cut in zip(found.states, edge, strict=True) if is_cut]:
             yield (
-                f"The hazard curve starts at {start:.3g}, and weaker shaking is not counted, though "
+                f"The hazard curve starts at {start:.3g}, and weaker shaking is left out, though "
                 f"it would reach {_some(cut)}. Those rates are too low; start the curve lower."
             )
             return

@@ -106,7 +106,9 @@ def fit_intervals(states: Sequence[Intervals]) -> list[Lognormal]:
         raise FitError(NO_MAXIMUM)
     if line[-1] < 1 / WIDEST_DISPERSION:
         raise FitError(HARDLY_GROWS)
-    return [Lognormal(float(x), float(1 / line[-1])) for x in np.exp(centres - line[:-1] / line[-1])]
+    return [
+        Lognormal(float(x), float(1 / line[-1])) for x in np.exp(centres - line[:-1] / line[-1])
+    ]
 
 
 def _step(curvature: Floats, gradient: Floats, precision: float) -> Floats:

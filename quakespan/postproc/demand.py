@@ -88,7 +88,9 @@ def empirical_demand(im: ArrayLike, values: ArrayLike, ceiling: float = np.inf) 
         rank = np.minimum((ndtr(z) * sizes[index]).astype(int), sizes[index] - 1)
         return pooled[starts[index] + rank]
 
-    return with_fracture(joined_stripes(np.array(list(samples)), at_stripe), levels, demands, ceiling)
+    return with_fracture(
+        joined_stripes(np.array(list(samples)), at_stripe), levels, demands, ceiling
+    )
 
 
 def by_level(im: Floats, values: Floats) -> dict[float, Floats]:

@@ -90,7 +90,8 @@ def lognormal_demand(im: ArrayLike, values: ArrayLike, ceiling: float = np.inf) 
         if level not in fits and np.sum(each == 0) >= FEWEST_RUNS:  # mostly inside a gap
             few = each[(each > 0) & (each < ceiling)]
             size = float(np.median(few)) if few.size else 0.0
-            fits[level] = StripeFit(size, 0.0, np.mean(each == 0), np.mean(each >= ceiling))
+            shares = float(np.mean(each == 0)), float(np.mean(each >= ceiling))
+            fits[level] = StripeFit(size, 0.0, *shares)
     median, scatter, zero, broken = np.transpose([fits[level] for level in sorted(fits)])
 
     def at_stripe(index: np.ndarray, z: Floats) -> Floats:
@@ -144,8 +145,8 @@ def fit_trend(
         f, (g, log_c) = 1.0, np.polyfit(-levels, np.log(scatters / levels), 1)
     else:
         raise InputError('dispersion must be "constant", "power-law" or "peaked"')
-    numbers = (float(x) for x in (np.exp(log_a), b, np.exp(log_c), f, g))
-    return Trend(*numbers, span=(float(levels.min()), float(levels.max())))  # type: ignore[misc]
+    span = float(levels.min()), float(levels.max())
+    return Trend(float(np.exp(log_a)), float(b), float(np.exp(log_c)), float(f), float(g), span)
 
 
 def fit_cloud(

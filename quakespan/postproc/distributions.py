@@ -35,9 +35,8 @@ class Normal:
         if self.deviation == 0:
             return (values >= self.mean).astype(float)
         negative = ndtr(-self.mean / self.deviation)
-        return np.maximum(ndtr((values - self.mean) / self.deviation) - negative, 0) / (
-            1 - negative
-        )
+        chance = ndtr((values - self.mean) / self.deviation)
+        return np.maximum(chance - negative, 0) / (1 - negative)
 
 
 class Mixture:

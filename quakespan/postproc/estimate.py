@@ -100,7 +100,9 @@ class Branch:
         """The mean in one earthquake, by mechanism and then of collapse."""
         ask, grid = self.evidence.ask, self.grid
         assert ask.replacement
-        given = loss_given_intensity(self.response, ask.mechanisms, ask.replacement, grid.im, grid.scores)
+        given = loss_given_intensity(
+            self.response, ask.mechanisms, ask.replacement, grid.im, grid.scores
+        )
         return np.array(list(given.values()))
 
     def exceedance(self, edp: str, thresholds: Floats) -> Floats:

@@ -73,7 +73,7 @@ def spectrum_levels(period: float, periods: ArrayLike, spectra: ArrayLike) -> Fl
         raise InputError("each spectrum needs one positive value for each period")
     if not known[0] <= period <= known[-1]:
         raise InputError(
-            f"the spectra run from {known[0]:g} to {known[-1]:g} s; add a period beyond {period:g} s"
+            f"the spectra run from {known[0]:g} to {known[-1]:g} s; they must span {period:g} s"
         )
     return np.array([log_log(period, known, row) for row in rows])
 

@@ -23,7 +23,8 @@ from quakespan.units import unit_factor
 
 MOST_MEGABYTES = 20
 _MEASURE = re.compile(
-    r"(?<![a-z])(?:(pga|pgv|pgd|avgsa)(?![a-z])|sa[ _]?\(?(?:t ?= ?)?(\d+(?:[p.,]\d+)?))", re.IGNORECASE
+    r"(?<![a-z])(?:(pga|pgv|pgd|avgsa)(?![a-z])|sa[ _]?\(?(?:t ?= ?)?(\d+(?:[p.,]\d+)?))",
+    re.IGNORECASE,
 )
 _KINDS = {
     "return period": r"return|period|\b(?:rp|tr)\b",
@@ -166,7 +167,12 @@ def _from_sheet(sheet: Sheet, path: Path, wanted: str, years: float | None) -> l
             levels = _numbers(sheet, row, columns) * _factor(measure or wanted)
             named = cells[0] == "name"
             return [
-                _Curve(" ".join(x.cells[: 1 if named else 2]), measure, levels, _numbers(sheet, x, columns))
+                _Curve(
+                    " ".join(x.cells[: 1 if named else 2]),
+                    measure,
+                    levels,
+                    _numbers(sheet, x, columns),
+                )
                 for x in below
             ]
     return [_typed(sheet, wanted, years)]
@@ -219,7 +225,10 @@ def _typed(sheet: Sheet, wanted: str, years: float | None) -> _Curve:
             'named "rate", "return period" or "probability in 50 years"'
         )
     (level,), column = others, min(values, key=lambda n: kinds[n] == "probability")
-    rows = [Row(x.line, [cell.removesuffix("%").strip() for cell in x.cells]) for x in sheet.rows[start:]]
+    rows = [
+        Row(x.line, [cell.removesuffix("%").strip() for cell in x.cells])
+        for x in sheet.rows[start:]
+    ]
     levels, given = np.transpose([_numbers(sheet, row, [level, column]) for row in rows])
     if kinds[column] == "probability":
         stated = re.search(r"(\d+(?:\.\d+)?)[ _-]*y", head[column].lower())
@@ -241,6 +250,10 @@ def _unit(heading: str, wanted: str) -> float:
         return 1.0
     try:
         kind = "velocity" if wanted == "PGV" else "acceleration"
-        return 0.01 if stated[1].replace(" ", "") == "%g" else unit_factor(stated[1].strip().lower(), kind)
+        return (
+            0.01
+            if stated[1].replace(" ", "") == "%g"
+            else unit_factor(stated[1].strip().lower(), kind)
+        )
     except ValueError as error:
         raise InputError(f'the heading "{heading}": {error}') from None

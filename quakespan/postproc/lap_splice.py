@@ -61,15 +61,6 @@ def splice_stiffness(
     return float(ratio * (1 + 1 / (1 + ratio)))
 
 
-def _slipping(modulus: float, cracking: float, yielding: float) -> Floats:
-    """Strains, and stresses over the yield stress, of Equations 7.12, 7.13 and 7.19 to 7.21."""
-    if modulus <= 0:
-        raise InputError("the splice's modulus must be positive")
-    top = cracking + (yielding - 2 * cracking) / modulus
-    strains = [cracking, top, top + 5 * yielding, top + 20 * yielding]
-    return np.array([strains, [2 * cracking / yielding, 1, 1 / 3, 0]])
-
-
 def concrete_modulus(strength: float) -> float:
     return float(5000 * np.sqrt(strength / MPA) * MPA)
 
@@ -121,19 +112,26 @@ def lap_splice(
     concrete_strength: float,
     yield_strength: float,
     axial_load: float,
-    splice: float | tuple[ArrayLike, ArrayLike],
+    splice_modulus: float,
     steel_modulus: float = 200e6,
     hardening_strain: float = 0.0154,
 ) -> SplicedPier:
     """Sums the curvatures of the footing (A), the splice (B) and the rest of the pier (C).
 
-    `bars` are distances from the centre along the depth. `splice` is the cracked splice's modulus
-    over the steel's, or its own law in tension: strains and stresses, from its yield onward.
-    The default `hardening_strain` gives Grade 40 bars their splice length of 21 diameters.
+    `bars` are distances from the centre along the depth. `splice_modulus` is a share of the
+    steel's. The default `hardening_strain` gives Grade 40 bars their splice length of 21 diameters.
     """
     section = Section(depth, width, np.asarray(bars, dtype=float), bar_diameter)
-    sizes = height, depth, width or 1, bar_diameter, concrete_strength, yield_strength, steel_modulus
-    if min(sizes) <= 0 or axial_load < 0:
+    sizes = (
+        height,
+        depth,
+        width or 1,
+        bar_diameter,
+        concrete_strength,
+        yield_strength,
+        steel_modulus,
+    )
+    if min(*sizes, splice_modulus) <= 0 or axial_load < 0:
         raise InputError("dimensions, strengths and moduli must be positive, and no load negative")
     if not section.bars.size or np.abs(section.bars).max() >= depth / 2:
         raise InputError("the bars must lie inside the section")
@@ -142,24 +140,24 @@ def lap_splice(
     length = bar_diameter * (7 + 1000 * (hardening_strain - yielding))
     if modulus <= concrete_strength / _PEAK_STRAIN or not 0 < length < height:
         raise InputError("the concrete must be under 100 MPa, and the splice shorter than the pier")
-    if isinstance(splice, int | float):
-        cracking = min(0.62 * np.sqrt(concrete_strength / MPA) * MPA / modulus, yielding / 4)
-        law = _slipping(splice, cracking, yielding) * [[1], [yield_strength]]
-    else:
-        law = np.asarray(splice, dtype=float) if np.shape(splice[0]) == np.shape(splice[1]) else np.empty(0)
-    if law.ndim != 2 or not np.all(np.diff(law[0], prepend=0) > 0) or law[1].min() < 0:
-        raise InputError("a splice needs rising strains, and a stress for each")
-    top = law[0, int(isinstance(splice, int | float))]
-    strains, stresses = [*-law[0, ::-1], 0, yielding], [*-law[1, ::-1], 0, yield_strength]
+    # Equations 7.12, 7.13 and 7.19 to 7.21: the splice cracks, yields, slips and lets go.
+    cracking = min(0.62 * np.sqrt(concrete_strength / MPA) * MPA / modulus, yielding / 4)
+    top = cracking + (yielding - 2 * cracking) / splice_modulus
+    strains = [-top - 20 * yielding, -top - 5 * yielding, -top, -cracking, 0, yielding]
+    stresses = yield_strength * np.array([0, -1 / 3, -1, -2 * cracking / yielding, 0, 1])
     concrete = _concrete(concrete_strength, modulus)
 
     def bonded(strain: Floats) -> Floats:
         return np.clip(strain * steel_modulus, -yield_strength, yield_strength)
 
     stretches = np.linspace(0, top, _STEPS // 2 + 1)
-    stretches = np.append(stretches[:-1], np.linspace(top, law[0, law[1].argmax()] + 5 * yielding, _STEPS // 2))
-    bent, moments = _bend(section, concrete, lambda x: np.interp(x, strains, stresses), axial_load, stretches)
-    whole = _bend(section, concrete, bonded, axial_load, np.append(0, np.geomspace(0.02, 30, 60)) * yielding)
+    stretches = np.append(stretches[:-1], np.linspace(top, top + 5 * yielding, _STEPS // 2))
+    bent, moments = _bend(
+        section, concrete, lambda x: np.interp(x, strains, stresses), axial_load, stretches
+    )
+    whole = _bend(
+        section, concrete, bonded, axial_load, np.append(0, np.geomspace(0.02, 30, 60)) * yielding
+    )
     if moments.size <= _STEPS // 2 or whole[0].size < 2:
         raise InputError("the concrete crushes before the splice yields; check the axial load")
     capacity = np.maximum.accumulate(whole[1])
@@ -175,4 +173,6 @@ def lap_splice(
     for place, weight in _LOBATTO:
         drift += curvature(force * rest * (1 - place)) * weight * rest**2 * (1 - place)
     rising = slice(max(int(np.argmax(force)), _STEPS // 2) + 1)
-    return SplicedPier(np.append(0, drift[rising]), np.append(0, force[rising]), float(drift[_STEPS // 2]))
+    return SplicedPier(
+        np.append(0, drift[rising]), np.append(0, force[rising]), float(drift[_STEPS // 2])
+    )

@@ -79,7 +79,9 @@ class Trials:
         weights = np.ones(im.size) if times is None else times[self.runs.recording].astype(float)
         starts = np.flatnonzero(np.diff(im, prepend=0))
         if times is not None and starts.size > MANY_GROUPS:
-            return [Observed(tally(im, x * weights, weights, MANY_GROUPS)) for x in self.reached[rows]]
+            return [
+                Observed(tally(im, x * weights, weights, MANY_GROUPS)) for x in self.reached[rows]
+            ]
         tried = np.add.reduceat(weights, starts)
         failures = np.add.reduceat(self.reached[rows] * weights, starts, axis=1)[:, tried > 0]
         return [Observed(Counts(im[starts][tried > 0], x, tried[tried > 0])) for x in failures]
@@ -91,7 +93,9 @@ class Crossings:
     def __init__(self, sample: Sample, ask: Question) -> None:
         runs, first = along_curves(sample)
         last = np.append(first[1:], True)
-        so_far = pd.DataFrame(reached_by_runs(runs, ask).T).groupby(runs.curve).cummax().to_numpy().T
+        so_far = (
+            pd.DataFrame(reached_by_runs(runs, ask).T).groupby(runs.curve).cummax().to_numpy().T
+        )
         gained = so_far - np.where(first, 0, np.roll(so_far, 1, axis=1))
         self._shares = np.hstack([gained, 1 - so_far[:, last]])
         self._lower = np.append(np.where(first, 0, np.roll(runs.im, 1)), runs.im[last])
@@ -139,7 +143,9 @@ def _fit(observed: Observed, ask: Question) -> Fit:
     try:
         if ask.fragility == "probability-paper":
             return Fit(fit_on_paper(*shown_counts(observed, ask)), "probability paper")
-        return Fit(observed.fit(), "censored likelihood" if observed.crossings else "maximum likelihood")
+        return Fit(
+            observed.fit(), "censored likelihood" if observed.crossings else "maximum likelihood"
+        )
     except FitError as error:
         return Fit(None, "none", str(error))
 

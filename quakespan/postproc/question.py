@@ -44,8 +44,6 @@ class Question:
     resamples: int = 200
     confidence: float = 0.9
     sensitivity: bool = False
-    notes: tuple[str, ...] = ()
-    """What the capacity models found, in words."""
 
     @property
     def components(self) -> list[str]:

@@ -29,7 +29,9 @@ def rank_measures(
     given = {name: np.asarray(each, dtype=float) for name, each in measures.items()}
     extras = {name: np.asarray(each, dtype=float) for name, each in (others or {}).items()}
     labels = np.arange(values.size) if recordings is None else np.asarray(recordings)
-    if any(each.shape != (values.size,) for each in (values, labels, *given.values(), *extras.values())):
+    if any(
+        each.shape != (values.size,) for each in (values, labels, *given.values(), *extras.values())
+    ):
         raise InputError("a ranking needs one value of everything for each run")
     groups, rows = pd.factorize(labels, use_na_sentinel=False)[0], []
     for name, measure in given.items():
@@ -40,7 +42,9 @@ def rank_measures(
         slope, intercept = np.polyfit(x, y, 1)
         scatter = np.sqrt(np.sum((y - intercept - slope * x) ** 2) / (x.size - 2))
         chances = [_p_value(x, y, each[kept], groups[kept]) for each in extras.values()]
-        rows.append((name, x.size, slope, scatter, scatter / slope if slope > 0 else np.nan, *chances))
+        rows.append(
+            (name, x.size, slope, scatter, scatter / slope if slope > 0 else np.nan, *chances)
+        )
     columns = ["measure", "runs", "slope", "dispersion", "proficiency", *(f"p_{x}" for x in extras)]
     return pd.DataFrame(rows, columns=columns).sort_values("dispersion", ignore_index=True)
 
@@ -56,4 +60,8 @@ def _p_value(x: Floats, y: Floats, other: Floats, groups: np.ndarray) -> float:
     line = inverse @ y[known]
     pulls = np.bincount(groups[known], inverse[2] * (y[known] - design @ line))
     variance = pulls @ pulls * count / (count - 1) * (size - 1) / (size - 3)
-    return float(2 * stdtr(count - 1, -abs(line[2]) / np.sqrt(variance))) if variance > 1e-24 else np.nan
+    return (
+        float(2 * stdtr(count - 1, -abs(line[2]) / np.sqrt(variance)))
+        if variance > 1e-24
+        else np.nan
+    )

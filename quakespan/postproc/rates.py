@@ -45,7 +45,9 @@ def exceedance(
     values, chances = demand.outcomes(im, grid)
     limits = np.atleast_1d(np.asarray(thresholds, dtype=float))
     order, width = np.argsort(limits), limits.size + 1
-    cell = np.searchsorted(limits[order], values, side="right") + width * np.arange(im.size)[:, None]
+    cell = (
+        np.searchsorted(limits[order], values, side="right") + width * np.arange(im.size)[:, None]
+    )
     within = np.bincount(cell.ravel(), chances.ravel(), width * im.size).reshape(-1, width)
     beyond = np.cumsum(within[:, :0:-1], axis=1)[:, ::-1][:, np.argsort(order)]
     return fallen[:, None] + (1 - fallen[:, None]) * beyond

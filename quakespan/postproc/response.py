@@ -81,7 +81,9 @@ class Evidence:
                 demands[name] = _demand(runs, name, ask)
             except FitError as error:
                 unfitted[name] = str(error)
-                demands[name] = empirical_demand(stripes.im, stripes.demands[name], runs.ceilings[name])
+                demands[name] = empirical_demand(
+                    stripes.im, stripes.demands[name], runs.ceilings[name]
+                )
         (fallen,) = self.outcomes.observe(times, slice(ask.collapse_row, ask.collapse_row + 1))
         return Response(fallen.chance(), demands, unfitted)
 

@@ -124,7 +124,9 @@ def ida_stripes(runs: Sample, first: Flags) -> Sample:
     levels = ida_levels(runs, first)
     previous = np.where(first, 0.0, np.roll(runs.im, 1))
     reach = np.where(runs.collapsed, np.sqrt(previous * runs.im), runs.im)
-    start, stop = (np.searchsorted(levels, x * (1 + 1e-12), side="right") for x in (previous, reach))
+    start, stop = (
+        np.searchsorted(levels, x * (1 + 1e-12), side="right") for x in (previous, reach)
+    )
     rows = np.repeat(np.arange(runs.im.size), stop - start)
     im = levels[np.arange(rows.size) - np.repeat(np.cumsum(stop - start) - stop, stop - start)]
     order = np.argsort(im, kind="stable")
@@ -135,7 +137,9 @@ def ida_stripes(runs: Sample, first: Flags) -> Sample:
     demands = {}
     for name, values in runs.demands.items():
         ceiling = runs.ceilings[name]
-        low = np.where(opening, values[rows] / 2, values[rows - 1])  # in proportion, under the first
+        low = np.where(
+            opening, values[rows] / 2, values[rows - 1]
+        )  # in proportion, under the first
         high = np.where(runs.collapsed[rows], low, values[rows])
         positive = low * high > 0
         curved = low * np.where(positive, high / np.where(positive, low, 1), 1) ** share

@@ -50,7 +50,10 @@ class Source:
     def __post_init__(self) -> None:
         if min(self.rate, self.b_value) <= 0 or self.magnitudes[0] > self.magnitudes[1]:
             raise InputError("needs a positive rate and b-value, and the lesser magnitude first")
-        if min(self.distance, self.length, self.radius, self.depth) < 0 or self.length * self.radius:
+        if (
+            min(self.distance, self.length, self.radius, self.depth) < 0
+            or self.length * self.radius
+        ):
             raise InputError("takes a length or a radius, not both, and no negative size")
 
     def sizes(self) -> tuple[Floats, Floats]:
@@ -108,7 +111,9 @@ class SourceHazard(Hazard):
         self._known: dict[float, float] = {}  # the resamples ask for the same levels many times
 
     def _exceeding(self, im: float) -> Floats:
-        chances = (ndtr(np.log(self._medians / im) / self._scatters) - self._tail) / (1 - 2 * self._tail)
+        chances = (ndtr(np.log(self._medians / im) / self._scatters) - self._tail) / (
+            1 - 2 * self._tail
+        )
         return self._rates * np.clip(chances, 0, 1)
 
     def rate(self, im: ArrayLike) -> Floats:
@@ -134,7 +139,9 @@ class SourceHazard(Hazard):
             }
         )[shares > 0]
         cells = cells.groupby(["magnitude_from", "distance_from"], as_index=False).sum()
-        cells[["magnitude", "distance"]] = cells[["magnitude", "distance"]].div(cells["share"], axis=0)
+        cells[["magnitude", "distance"]] = cells[["magnitude", "distance"]].div(
+            cells["share"], axis=0
+        )
         return cells
 
 
@@ -167,6 +174,8 @@ def ground_motion_model(name: ModelName, measure: str | float, vs30: float) -> G
             return float(found.pga), float(found.ln_std_pga)
         if measure == "PGV":
             return float(found.pgv) / 100, float(found.ln_std_pgv)
-        return float(found.interp_spec_accels([measure])[0]), float(found.interp_ln_stds([measure])[0])
+        return float(found.interp_spec_accels([measure])[0]), float(
+            found.interp_ln_stds([measure])[0]
+        )
 
     return predict

@@ -38,6 +38,9 @@ def system_chance(
         for name in {each.edp for each, _ in system.members}
     }
     drawn = system.reached(demands)
-    together, apart = np.mean(1 - np.prod(1 - drawn, axis=0), axis=1), drawn.mean(axis=2).sum(axis=0)
+    together, apart = (
+        np.mean(1 - np.prod(1 - drawn, axis=0), axis=1),
+        drawn.mean(axis=2).sum(axis=0),
+    )
     overlap = np.where(apart > 1e-9, together / np.maximum(apart, 1e-9), 1.0)
     return np.clip(overlap * members.sum(axis=0), members.max(axis=0), 1.0)

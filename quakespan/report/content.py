@@ -3,33 +3,93 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from quakespan.arrays import Floats
 from quakespan.models.model import Model
-from quakespan.postproc.assessment import Question
 from quakespan.postproc.findings import Assessment
+from quakespan.postproc.hazard import log_log
+from quakespan.postproc.question import Question
+from quakespan.postproc.ranking import rank_measures
+from quakespan.postproc.sources import SourceHazard
 from quakespan.records.measures import Measure
 from quakespan.records.suite import Suite
 from quakespan.store.results import Results
+from quakespan.store.runs import EdpColumn, Status
+
+_MOST_LEVELS = 12
+_HAZARD_PERIODS = (72, 475, 2475)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Content:
-    model: Model
-    suite: Suite
+    """Demands that another program made come without a model or records."""
+
+    name: str
     measure: Measure
     results: Results
-    pending: int
+    table: pd.DataFrame
+    edps: dict[str, EdpColumn]
     question: Question
-    hazard_points: tuple[Floats, Floats] | None
     assessment: Assessment
     currency: str
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        return self.results.table()
+    model: Model | None = None
+    suite: Suite | None = None
+    pending: int = 0
 
     @property
     def im_label(self) -> str:
         return f"{self.measure.name} [{self.measure.unit}]"
+
+    @property
+    def largest(self) -> dict[str, EdpColumn]:
+        return {name: column for name, column in self.edps.items() if column.largest}
+
+    @cached_property
+    def has_few_levels(self) -> bool:
+        return self.question.method == "stripes" and self.table["im"].nunique() <= 2 * _MOST_LEVELS
+
+    @cached_property
+    def levels(self) -> Floats:
+        """The intensities that tables are given at: the stripes', or round ones across the runs."""
+        im = self.table["im"]
+        spread = [
+            float(f"{x:.2g}") for x in np.geomspace(im.min(), im.max(), _MOST_LEVELS // 2 + 2)
+        ]
+        return np.unique(im if self.has_few_levels else spread)
+
+    def at_levels(self, values: Floats) -> Floats:
+        """A curve at the assessment's `im`, read at `levels`."""
+        assert self.assessment.im is not None
+        return np.interp(np.log(self.levels), np.log(self.assessment.im), values)
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        """The measures as predictors of each group's largest demand, in completed runs."""
+        runs = self.table[self.table["status"] == Status.COMPLETED]
+        measures = {name: runs[name] for name in self.results.header.measures}
+        others = {
+            "magnitude": runs["magnitude"],
+            "distance": np.log(runs["distance"].clip(lower=1.0)),
+            "scale": np.log(runs["scale"].where(runs["scale"] > 0)),
+        }
+        tables = {
+            x: rank_measures(runs[x], measures, others, runs["recording"]) for x in self.largest
+        }
+        return (
+            pd.concat(tables, names=["edp", None]).reset_index(level="edp").reset_index(drop=True)
+        )
+
+    @cached_property
+    def sources(self) -> dict[int, tuple[float, pd.DataFrame]]:
+        """At some return periods, the intensity and its shares by magnitude and distance."""
+        hazard = self.question.hazard
+        if not isinstance(hazard, SourceHazard):
+            return {}
+        im = hazard.bins(240).im[::-1]
+        rates, place = np.unique(hazard.rate(im), return_index=True)
+        rates, im = rates[rates > 0], im[place][rates > 0]
+        reached = (x for x in _HAZARD_PERIODS if rates.size > 1 and rates[0] < 1 / x < rates[-1])
+        levels = {period: float(log_log(1 / period, rates, im)) for period in reached}
+        return {period: (level, hazard.deaggregation(level)) for period, level in levels.items()}

@@ -3,15 +3,18 @@
 import base64
 import json
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from quakespan.report import (
+    detail_figures,
+    detail_tables,
     model_figures,
-    phrases,
     record_figures,
     risk_figures,
     run_figures,
@@ -19,10 +22,11 @@ from quakespan.report import (
 )
 from quakespan.report.canvas import save_figure
 from quakespan.report.content import Content
+from quakespan.report.pages import render
 from quakespan.report.writing import to_json, write_csv, writing
 from quakespan.store.runs import UNFINISHED, Status
 
-_MOST_LISTED_RUNS = 200
+_MOST_LISTED_RUNS, _MOST_LISTED_RECORDS = 200, 1000
 
 
 def write_outputs(content: Content, folder: Path) -> None:
@@ -34,6 +38,13 @@ def write_outputs(content: Content, folder: Path) -> None:
         tables.loss,
     ):
         write_csv(table(content), folder / f"{table.__name__}.csv")
+    details = {table.__name__: table(content) for table in detail_tables.ALL}
+    for name, detail in details.items():
+        with writing(folder / f"{name}.csv") as path:
+            if len(detail):
+                write_csv(detail, path)
+            else:
+                path.unlink(missing_ok=True)
     with writing(folder / "summary.json") as path:
         path.write_text(to_json(tables.summary(content)), encoding="utf-8")
     pictures = {}
@@ -44,47 +55,70 @@ def write_outputs(content: Content, folder: Path) -> None:
             else:
                 path.unlink(missing_ok=True)  # it would tell of an earlier study
     with writing(folder / "report.html") as path:
-        path.write_text(_page(content, pictures), encoding="utf-8")
+        path.write_text(_page(content, pictures, details), encoding="utf-8")
 
 
 def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
-    found = content.assessment
-    hazard, loss = content.question.hazard, found.loss
+    found, model, suite = content.assessment, content.model, content.suite
     level = float(content.table["im"].quantile(0.5, interpolation="lower"))
-    return {
-        "bridge": lambda: model_figures.drawing(content.model),
-        "spectra": lambda: record_figures.spectra(content.suite, content.measure, level),
-        "demands": lambda: run_figures.demands(content),
-        "fragility": (lambda: risk_figures.fragilities(content)) if found.states else None,
-        "hazard": (lambda: risk_figures.site_hazard(content, hazard)) if hazard else None,
-        "demand_hazard": (
-            (lambda: risk_figures.demand_hazard(content)) if found.demand_hazard else None
+    on_paper = content.question.fragility == "probability-paper"
+    figures = {
+        "demands": (run_figures.demands, content.largest),
+        "correlation": (
+            detail_figures.correlation,
+            found.dependence and len(content.question.components) > 1,
         ),
-        "loss": (lambda: risk_figures.loss(content, loss)) if loss else None,
+        "fragility": (risk_figures.fragilities, found.states),
+        "probability_paper": (detail_figures.probability_paper, on_paper and found.states),
+        "reliability": (detail_figures.reliability, found.im is not None),
+        "hazard": (risk_figures.site_hazard, content.question.hazard),
+        "sources": (detail_figures.sources, content.sources),
+        "demand_hazard": (risk_figures.demand_hazard, found.demand_hazard),
+        "deaggregation": (detail_figures.deaggregation, found.deaggregations),
+        "loss": (risk_figures.loss, found.loss),
     }
+    return {
+        "bridge": (lambda: model_figures.drawing(model)) if model else None,
+        "spectra": (lambda: record_figures.spectra(suite, content.measure, level))
+        if suite
+        else None,
+    } | {name: partial(draw, content) if has else None for name, (draw, has) in figures.items()}
 
 
-def _page(content: Content, pictures: dict[str, str]) -> str:
-    templates = Environment(
-        loader=PackageLoader("quakespan.report", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters["rounded"] = phrases.rounded
-    table, states = content.table, [status.value for status in Status]
-    by_level = pd.crosstab(table["im"], table["status"]).reindex(columns=states, fill_value=0)
-    collapsed = table[table["status"] == Status.COLLAPSED]
-    return templates.get_template("report.html.j2").render(
+def runs_by_level(content: Content) -> pd.DataFrame:
+    """The runs in each state: at each stripe, or in ranges of intensity."""
+    table, edges = content.table, content.levels
+    if content.has_few_levels or edges.size < 2:
+        place = np.searchsorted(np.unique(table["im"]), table["im"])
+        names = [f"{level:g}" for level in np.unique(table["im"])]
+    else:
+        place = np.searchsorted(edges[1:-1], table["im"], side="right")
+        ends = [
+            f"{table['im'].min():.3g}",
+            *(f"{x:g}" for x in edges[1:-1]),
+            f"{table['im'].max():.3g}",
+        ]
+        names = [" to ".join(pair) for pair in pairwise(ends)]
+    states = {
+        x.value: np.bincount(place[table["status"] == x], minlength=len(names)) for x in Status
+    }
+    return pd.DataFrame(states, index=names)
+
+
+def _page(content: Content, pictures: dict[str, str], details: dict[str, pd.DataFrame]) -> str:
+    table = content.table
+    collapsed = table[(table["status"] == Status.COLLAPSED) & (table["cause"] != "")]
+    return render(
+        "report.html.j2",
         content=content,
         found=content.assessment,
+        ask=content.question,
         header=content.results.header,
-        phrases=phrases,
         pictures=pictures,
-        by_level=by_level,
-        causes=collapsed["cause"].value_counts(),
+        details=details,
+        by_level=runs_by_level(content),
+        causes=collapsed["cause"].value_counts().head(_MOST_LISTED_RUNS),
         unfinished=table[table["status"].isin(UNFINISHED)].head(_MOST_LISTED_RUNS),
-        scales=table.groupby("record")["scale"].agg(["min", "max"]),
+        scales=table.groupby("record")["scale"].agg(["min", "max"]).head(_MOST_LISTED_RECORDS),
         study=json.dumps(content.results.header.study, indent=1, ensure_ascii=False),
     )

@@ -2,6 +2,7 @@
 
 import math
 
+from quakespan.postproc.bootstrap import Interval
 from quakespan.report.content import Content
 
 
@@ -19,22 +20,69 @@ def runs_by_state(counts: dict[str, int]) -> str:
     return f"{sum(counts.values())} runs: {found}"
 
 
-RATE_HEADINGS = ("Damage state", "Annual rate", "Return period [yr]", "Extrapolated")
+def small(value: float, digits: int = 3) -> str:
+    """A rate or a probability, with an exponent where it has many zeros."""
+    return f"{value:.{digits - 1}e}" if 0 < value < 1e-4 else rounded(value, digits)
+
+
+def span(interval: Interval | None, digits: int = 2) -> str:
+    return " to ".join(small(end, digits) for end in interval) if interval else "-"
+
+
+def interval_name(content: Content) -> str:
+    return f"{100 * content.question.confidence:g} % interval"
+
+
+def rate_headings(content: Content) -> tuple[str, ...]:
+    return (
+        "Damage state",
+        "Annual rate",
+        interval_name(content),
+        "Return period [yr]",
+        "Outside levels",
+        "Outside curve",
+    )
 
 
 def rate_rows(content: Content) -> list[tuple[str, ...]]:
+    found = content.assessment
     return [
         (
-            found.name,
-            f"{found.rate.value:.2e}" if 0 < found.rate.value < 1e-4 else rounded(found.rate.value),
-            rounded(found.rate.return_period),
-            f"{found.rate.below_levels + found.rate.above_levels:.0%}",
+            state.name,
+            small(state.rate.value),
+            span(state.rate.interval),
+            rounded(state.rate.return_period),
+            f"{state.rate.below_levels + state.rate.above_levels:.0%}",
+            f"{state.rate.outside_curve:.0%}",
         )
-        for found in content.assessment.states
-        if found.rate
+        for state in (*found.states[:-1], *found.systems, *found.states[-1:])
+        if state.rate
     ]
 
 
 def expected_loss(content: Content) -> str:
     loss = content.assessment.loss
     return f"{rounded(loss.expected_annual)} {content.currency}" if loss else ""
+
+
+def loss_interval(content: Content) -> str:
+    """What follows the expected loss, if it has an interval."""
+    loss = content.assessment.loss
+    return f" ({interval_name(content)}: {span(loss.interval)})" if loss and loss.interval else ""
+
+
+def demand_model(content: Content) -> str:
+    ask = content.question
+    dispersion = f"a {ask.dispersion_model} dispersion"
+    text = {
+        "empirical": "each stripe's demands as they are, with equal quantiles joined",
+        "lognormal": "a lognormal at each stripe, truncated where a part breaks",
+        "smooth": f"lognormals with a power-law median and {dispersion}, fitted to the stripes",
+        "cloud": f"a regression of log demand on log intensity, with {dispersion}",
+    }[ask.demand_model]
+    if ask.method == "ida":
+        text += ". The stripes are interpolated along the IDA curves"
+    elif ask.method == "cloud" and ask.demand_model != "cloud":
+        text += ". The stripes are equal groups of the cloud's runs"
+    sites = ", ".join(each.site for each in ask.sets)
+    return text + f". Each set of records ({sites}) has its own model" * bool(sites)

@@ -1,84 +1,149 @@
 """Figures of fragility, hazard and loss."""
 
+from itertools import cycle
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter
 
-from quakespan.postproc.findings import LossFinding
-from quakespan.postproc.hazard import Hazard
-from quakespan.report.canvas import BLACK, BLUE, COLOURS, logarithmic, panels, shown
+from quakespan.postproc.findings import LossFinding, StateFinding
+from quakespan.report.canvas import BLACK, BLUE, COLOURS, panels, shown
 from quakespan.report.content import Content
+from quakespan.report.grids import MOST_PANELS, grid, log_axes, titled
 
 _RATE = "Annual rate of exceedance"
 
 
+def by_mechanism(content: Content) -> dict[str, list[StateFinding]]:
+    groups: dict[str, list[StateFinding]] = {}
+    for state in (*content.assessment.states, *content.assessment.systems):
+        groups.setdefault(state.mechanism, []).append(state)
+    return groups
+
+
 def fragilities(content: Content) -> Figure:
-    found = content.assessment
-    names = list(dict.fromkeys(state.mechanism for state in found.states))
-    figure, plots = panels(len(names))
+    found, groups = content.assessment, by_mechanism(content)
+    figure, plots = grid(len(groups))
     top = 1.3 * content.table["im"].max()
     im = np.linspace(0, top, 200)
-    for axes, name in zip(plots, names, strict=True):
-        for index, state in enumerate(x for x in found.states if x.mechanism == name):
-            colour, counts = COLOURS[index % len(COLOURS)], state.observed
+    for axes, (name, states) in zip(plots, groups.items(), strict=True):
+        for index, (state, colour) in enumerate(zip(states, cycle(COLOURS))):
+            counts = state.observed
             size = max(7 - 1.5 * index, 3)  # so that equal points show through each other
+            size *= 1 if counts.im.size < 10 else 0.6
             axes.plot(counts.im, counts.fractions, "o", color=colour, ms=size, label=state.state)
             if state.fragility:
                 axes.plot(im, state.fragility.cdf(im), color=colour)
             if found.im is not None and state.modelled is not None:
                 axes.plot(found.im, state.modelled, "--", color=colour, linewidth=1)
-        axes.set(title=name, xlabel=content.im_label, ylabel="Probability")
+                _band(axes, found.im, state.band, colour)
+                if state.bounds is not None:
+                    axes.plot(found.im, state.bounds.T, ":", color=BLACK, linewidth=1)
+        titled(axes, name)
+        axes.set(xlabel=content.im_label, ylabel="Probability")
         axes.set(xlim=(0, top), ylim=(-0.03, 1.03))
         if axes.get_legend_handles_labels()[1]:
-            axes.legend(loc="best")
+            axes.legend(loc="lower right")
     styles = {"observed": {"marker": "o", "linestyle": ""}, "fitted lognormal": {}}
     if found.im is not None:
         styles["demand model, which gives the rates"] = {"linestyle": "--"}
+        styles |= {"first-order bounds": {"linestyle": ":"}} if found.systems else {}
     handles = [Line2D([], [], color=BLACK) for _ in styles]
     for handle, style in zip(handles, styles.values(), strict=True):
         handle.update(style)
-    figure.legend(handles, list(styles), loc="outside upper center", ncols=3)
+    figure.legend(handles, list(styles), loc="upper center", ncols=4)
     return figure
 
 
-def site_hazard(content: Content, hazard: Hazard) -> Figure:
+def _band(axes: Axes, x: np.ndarray, band: np.ndarray | None, colour: str = BLUE) -> None:
+    if band is not None:
+        axes.fill_between(x, band[0], band[1], color=colour, alpha=0.15, linewidth=0)
+
+
+def site_hazard(content: Content) -> Figure:
     figure, (axes,) = panels(1, height=3.2)
-    low, high = content.table["im"].min(), content.table["im"].max()
-    im = np.geomspace(max(hazard.lowest, low / 10), max(1.5 * high, 2 * hazard.lowest), 200)
+    ask, low, high = content.question, content.table["im"].min(), content.table["im"].max()
     axes.axvspan(low, high, color="#eeeeee", label="simulated", zorder=0)
-    axes.plot(im, hazard.rate(im), label="curve in use")
-    if content.hazard_points:
-        axes.plot(*content.hazard_points, "o", color=BLACK, markersize=4, label="stated points")
+    curves = {each.site: each.hazard or ask.hazard for each in ask.sets} or {
+        "curve in use": ask.hazard
+    }
+    for (name, hazard), colour in zip(curves.items(), cycle(COLOURS)):
+        assert hazard
+        im = np.geomspace(max(hazard.lowest, low / 10), max(1.5 * high, 2 * hazard.lowest), 200)
+        rates = hazard.rate(im)
+        axes.plot(im, np.where(rates > 1e-12, rates, np.nan), color=colour, label=name)
+        if hazard.stated:
+            axes.plot(*hazard.stated, "o", color=colour, markersize=4, label="stated points")
     axes.set(xlabel=content.im_label, ylabel=_RATE)
-    logarithmic(axes, "xy")
+    log_axes(axes, "xy")
     axes.legend()
     return figure
 
 
 def demand_hazard(content: Content) -> Figure:
     found = content.assessment
-    figure, plots = panels(len(found.demand_hazard))
+    figure, plots = grid(min(len(found.demand_hazard), MOST_PANELS))
     collapse = found.states[-1].rate
-    for axes, (name, (demands, rates)) in zip(plots, found.demand_hazard.items(), strict=True):
-        column = content.results.header.edps[name]
+    for axes, (name, (demands, rates)) in zip(plots, found.demand_hazard.items(), strict=False):
+        column = content.edps[name]
         factor, unit = shown(column.unit)
         axes.plot(factor * demands[rates > 0], rates[rates > 0])
         if collapse and collapse.value:
             axes.axhline(collapse.value, color=BLACK, linestyle=":", label="collapse")
             axes.legend(loc="upper right")
-        axes.set(title=column.group.replace("_", " "), xlabel=f"Largest [{unit}]", ylabel=_RATE)
-        logarithmic(axes, "xy")
+        titled(axes, column.group.replace("_", " "))
+        axes.set(xlabel=f"Largest [{unit}]", ylabel=_RATE)
+        if rates.any():
+            log_axes(axes, "xy")
+            _band(axes, factor * demands, found.demand_bands[name])
     return figure
 
 
-def loss(content: Content, found: LossFinding) -> Figure:
-    figure, (curve, shares) = panels(2, height=3.4)
-    seen = found.exceedance > 0
-    curve.plot(found.thresholds[seen], found.exceedance[seen])
-    curve.set(xlabel=f"Loss in a year [{content.currency}]", ylabel="Probability of exceedance")
-    if seen.any():
-        logarithmic(curve, "xy")
-    shares.barh(list(found.by_mechanism), list(found.by_mechanism.values()), color=BLUE)
+def loss(content: Content) -> Figure:
+    found, im = content.assessment.loss, content.assessment.im
+    assert found and im is not None
+    figure, (curve, shares, given, parts) = panels(4, across=2, height=3.3)
+    _loss_curve(curve, found, content.currency)
+    names, values = list(found.by_mechanism), np.array(list(found.by_mechanism.values()))
+    colours = [colour for _, colour in zip(names, cycle(COLOURS))]
+    shares.barh(names, values, color=colours)
+    for name, ends in found.mechanism_intervals.items():
+        if ends:
+            shares.plot(ends, [name, name], "|-", color="#555555", linewidth=1)
     shares.invert_yaxis()
     shares.set(xlabel=f"Expected annual loss [{content.currency}]")
+    seen = im < 1.3 * content.table["im"].max()
+    means = np.array(list(found.given_intensity.values()))[:, seen]
+    total = means.sum(axis=0)
+    given.plot(im[seen], total)
+    _band(given, im[seen], None if found.given_band is None else found.given_band[:, seen])
+    given.set(xlabel=content.im_label, ylabel=f"Mean loss in an earthquake [{content.currency}]")
+    for axis in (curve.xaxis, shares.xaxis, given.yaxis):
+        axis.set_major_formatter(EngFormatter(sep=""))
+    parts.stackplot(
+        im[seen], means / np.where(total > 1e-5 * total.max(), total, np.inf), colors=colours
+    )
+    parts.set(xlabel=content.im_label, ylabel="Share of that loss, coloured as above", ylim=(0, 1))
     return figure
+
+
+def _loss_curve(axes: Axes, found: LossFinding, currency: str) -> None:
+    axes.set(xlabel=f"Loss in a year [{currency}]", ylabel="Probability of exceedance")
+    if found.thresholds is None or found.exceedance is None or not found.exceedance.any():
+        return
+    curves = {"in full": found.exceedance} | {x.name: x.exceedance for x in found.sensitivities}
+    for index, (name, chances) in enumerate(curves.items()):
+        seen = chances > 0
+        axes.plot(
+            found.thresholds[seen],
+            chances[seen],
+            "--" if index else "-",
+            lw=1 if index else 2,
+            label=name,
+        )
+    log_axes(axes, "xy")
+    _band(axes, found.thresholds, found.band)
+    if found.sensitivities:
+        axes.legend(loc="lower left")

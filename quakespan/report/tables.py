@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from quakespan.analysis.static_results import Pushover
-from quakespan.postproc.findings import StateFinding
+from quakespan.postproc.bootstrap import Interval
+from quakespan.postproc.findings import LossFinding, StateFinding
 from quakespan.report.content import Content
 
 
@@ -14,9 +15,17 @@ def with_unit(name: str, unit: str) -> str:
 
 
 def edps(content: Content) -> pd.DataFrame:
-    columns = content.results.header.edps
-    table = content.table[["run", "record", "im", "scale", "status", *columns]]
-    return table.rename(columns={name: with_unit(name, x.unit) for name, x in columns.items()})
+    table, properties = content.table, content.results.header.properties
+    units = {name: unit for name, unit in properties.items() if table[name].notna().any()}
+    units |= {name: column.unit for name, column in content.edps.items()}
+    fixed = ["run", "record", "im", "scale", "status", *["sample"] * bool(table["sample"].any())]
+    return table[[*fixed, *units]].rename(
+        columns={x: with_unit(x, unit) for x, unit in units.items()}
+    )
+
+
+def _ends(name: str, interval: Interval | None) -> dict[str, float | None]:
+    return dict(zip((f"{name}_low", f"{name}_high"), interval or (None, None), strict=True))
 
 
 def state_row(found: StateFinding) -> dict[str, Any]:
@@ -25,72 +34,104 @@ def state_row(found: StateFinding) -> dict[str, Any]:
         "mechanism": found.mechanism,
         "state": found.state,
         "annual_rate": rate and rate.value,
+        **_ends("annual_rate", rate.interval if rate else None),
         "return_period_years": rate and rate.return_period,
         "share_below_levels": rate and rate.below_levels,
         "share_above_levels": rate and rate.above_levels,
+        "share_outside_curve": rate and rate.outside_curve,
         "share_from_collapse": rate and rate.from_collapse,
         "median": fragility and fragility.median,
+        **_ends("median", found.median_interval),
         "dispersion": fragility and fragility.dispersion,
+        **_ends("dispersion", found.dispersion_interval),
         "basis": found.basis,
         "note": found.no_fragility,
     }
 
 
-def _states(content: Content, columns: list[str]) -> pd.DataFrame:
-    rows = [state_row(found) for found in content.assessment.states]
-    return pd.DataFrame(rows, columns=["mechanism", "state", *columns])
+def _states(content: Content, columns: str) -> pd.DataFrame:
+    """The damage states, then the systems, then collapse."""
+    found = content.assessment
+    rows = [state_row(each) for each in (*found.states[:-1], *found.systems, *found.states[-1:])]
+    return pd.DataFrame(rows, columns=["mechanism", "state", *columns.split()])
 
 
 def fragility(content: Content) -> pd.DataFrame:
-    table = _states(content, ["median", "dispersion", "basis", "note"])
+    ends = "median_low median_high dispersion_low dispersion_high"
+    table = _states(content, f"median dispersion basis note {ends}")
     table.insert(2, "im", content.measure.name)
     table.insert(4, "unit", content.measure.unit)
     return table
 
 
 def damage_rates(content: Content) -> pd.DataFrame:
-    shares = ["share_below_levels", "share_above_levels", "share_from_collapse"]
-    return _states(content, ["annual_rate", "return_period_years", *shares])
-
-
-def demand_hazard(content: Content) -> pd.DataFrame:
-    rows = [
-        (name, demand, content.results.header.edps[name].unit, rate)
-        for name, curve in content.assessment.demand_hazard.items()
-        for demand, rate in zip(*curve, strict=True)
-    ]
-    return pd.DataFrame(rows, columns=["edp", "demand", "unit", "annual_rate"])
-
-
-def loss(content: Content) -> pd.DataFrame:
-    found = content.assessment.loss
-    rows = zip(found.thresholds, found.exceedance, strict=True) if found else ()
-    return pd.DataFrame(
-        [(amount, content.currency, chance) for amount, chance in rows],
-        columns=["loss", "currency", "annual_probability"],
+    shares = "share_below_levels share_above_levels share_from_collapse share_outside_curve"
+    return _states(
+        content, f"annual_rate return_period_years {shares} annual_rate_low annual_rate_high"
     )
 
 
-def summary(content: Content) -> dict[str, Any]:
-    header, found = content.results.header, content.assessment
+def demand_hazard(content: Content) -> pd.DataFrame:
+    found = content.assessment
+    rows = [
+        (name, demand, content.edps[name].unit, *rates)
+        for name, curve in found.demand_hazard.items()
+        for demand, *rates in zip(*curve, *found.demand_bands[name], strict=True)
+    ]
+    columns = "edp demand unit annual_rate annual_rate_low annual_rate_high"
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def loss(content: Content) -> pd.DataFrame:
+    found, name = content.assessment.loss, "annual_probability"
+    if not found or found.exceedance is None:
+        return pd.DataFrame(columns=["loss", "currency", name])
+    columns = {"loss": found.thresholds, "currency": content.currency, name: found.exceedance}
+    if found.band is not None:
+        columns |= {f"{name}_low": found.band[0], f"{name}_high": found.band[1]}
+    columns["standard_error"] = (found.exceedance * (1 - found.exceedance) / found.years) ** 0.5
+    return pd.DataFrame(columns | {f"with {x.name}": x.exceedance for x in found.sensitivities})
+
+
+def _loss_summary(found: LossFinding) -> dict[str, Any]:
     return {
-        "bridge": content.model.name,
+        "interval": found.interval,
+        "by_mechanism": found.by_mechanism,
+        "mechanism_intervals": found.mechanism_intervals,
+        "share_below_levels": found.below_levels,
+        "share_above_levels": found.above_levels,
+        "share_outside_curve": found.outside_curve,
+        "simulated_mean": found.simulated_mean,
+        "simulated_standard_error": found.simulated_error,
+        "simulated_years": found.years,
+        "at_return_periods": [
+            {"years": period, "loss": value, "interval": found.return_period_intervals.get(period)}
+            for period, value in found.at_return_periods.items()
+        ],
+        "sensitivity": {each.name: each.expected_annual for each in found.sensitivities},
+    }
+
+
+def summary(content: Content) -> dict[str, Any]:
+    header, found, ask = content.results.header, content.assessment, content.question
+    return {
+        "bridge": content.name,
         "im": header.im,
         "im_unit": header.im_unit,
         "runs": content.results.counts() | {"pending": content.pending},
+        "method": ask.method,
+        "demand_model": ask.demand_model,
+        "intervals": {
+            "confidence": ask.confidence,
+            "resamples": ask.resamples,
+            "recordings": found.recordings,
+        },
         "damage_states": [state_row(each) for each in found.states[:-1]],
+        "systems": [state_row(x) | {"annual_rate_bounds": x.rate_bounds} for x in found.systems],
         "collapse": state_row(found.states[-1]) if found.states else None,
         "expected_annual_loss": found.expected_annual_loss,
         "currency": content.currency,
-        "loss": found.loss
-        and {
-            "by_mechanism": found.loss.by_mechanism,
-            "share_below_levels": found.loss.below_levels,
-            "share_above_levels": found.loss.above_levels,
-            "simulated_mean": found.loss.simulated_mean,
-            "simulated_standard_error": found.loss.simulated_error,
-            "simulated_years": found.loss.years,
-        },
+        "loss": found.loss and _loss_summary(found.loss),
         "cautions": found.cautions,
         "quakespan_version": header.quakespan_version,
         "opensees_version": header.opensees_version,

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from quakespan.postproc.assessment import assess_table
+from quakespan.postproc.question import Question
+from quakespan.postproc.sources import SourceHazard
 from quakespan.report.content import Content
 from quakespan.report.files import write_outputs
 from quakespan.store.results import Results
-from quakespan.study.hazard_keys import NoHazard
 from quakespan.study.study import Study
 
 _LARGE_SCALE = 5.0
@@ -17,18 +18,21 @@ _POOR_FIT = 1.5  # a ratio of rates
 
 def assess_runs(study: Study, results: Results, pending: int, cautions: list[str]) -> Content:
     """`cautions` are about the runs themselves, and come first."""
-    found = assess_table(results.table(), study.edps, study.question)
+    table, loss = results.table(), study.keys.loss
+    found = assess_table(table, study.edps, study.question)
     found.cautions[:0] = cautions
-    found.cautions += _input_cautions(study, results)
-    hazard, loss = study.keys.hazard, study.keys.loss
+    found.cautions += input_cautions(study.question, results)
+    found.cautions += study.suite.cautions()
     content = Content(
+        name=study.model.name,
         model=study.model,
         suite=study.suite,
         measure=study.measures[0],
         results=results,
+        table=table,
+        edps=study.edps,
         pending=pending,
         question=study.question,
-        hazard_points=None if isinstance(hazard, NoHazard) else hazard.points(),
         assessment=found,
         currency=loss.currency if loss else "",
     )
@@ -36,23 +40,26 @@ def assess_runs(study: Study, results: Results, pending: int, cautions: list[str
     return content
 
 
-def _input_cautions(study: Study, results: Results) -> Iterator[str]:
-    keys, curve, unit = study.keys.hazard, study.question.hazard, results.header.im_unit
-    if isinstance(keys, NoHazard) or curve is None:
+def input_cautions(ask: Question, results: Results) -> Iterator[str]:
+    if ask.hazard is None:
         yield "The study has no [hazard], so no rates or losses are given."
-    else:
-        levels, rates = keys.points()
-        ratios = curve.rate(levels) / rates
-        worst = np.argmax(np.abs(np.log(np.maximum(ratios, 1e-300))))
-        if not 1 / _POOR_FIT <= ratios[worst] <= _POOR_FIT:
-            yield (
-                f"At {levels[worst]:g} {unit}, the fitted hazard curve gives {ratios[worst]:.2g} "
-                'times the rate that the study states. hazard.kind = "table" follows the points.'
-            )
+    for curve in (ask.hazard, *(each.hazard for each in ask.sets)):
+        if isinstance(curve, SourceHazard) and curve.out_of_range:
+            inputs = ", ".join(curve.out_of_range)
+            yield f"The ground-motion model is used outside its stated range of {inputs}."
+        if curve and curve.stated:
+            levels, rates = curve.stated
+            ratios = curve.rate(levels) / rates
+            worst = np.argmax(np.abs(np.log(np.maximum(ratios, 1e-300))))
+            if not 1 / _POOR_FIT <= ratios[worst] <= _POOR_FIT:
+                yield (
+                    f"At {levels[worst]:g} {results.header.im_unit}, the fitted hazard curve gives "
+                    f"{ratios[worst]:.2g} times the rate that the study states. "
+                    'hazard.kind = "table" follows the points.'
+                )
     scales = np.array([run.label.scale for run in results.runs.values()])
     if large := int(np.sum(scales > _LARGE_SCALE)):
         yield (
             f"{large} runs scale their record more than {_LARGE_SCALE:g} times (at most "
-            f"{scales.max():.3g}), which can bias demands."
+            f"{np.nanmax(scales):.3g}), which can bias demands."
         )
-    yield from study.suite.cautions()

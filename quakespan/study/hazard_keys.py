@@ -1,22 +1,38 @@
 """The `[hazard]` table of a study file."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from quakespan.arrays import Floats
+from quakespan.errors import InputError
 from quakespan.postproc.hazard import (
     GumbelHazard,
     Hazard,
+    Points,
     PowerLawHazard,
     TableHazard,
     checked_points,
     rate_from_probability,
+    spectrum_levels,
 )
-from quakespan.schema import KeyFault, Table
-from quakespan.study.intensity_keys import MeasureName, levels_in_unit
+from quakespan.postproc.hazard_files import read_hazard
+from quakespan.postproc.sources import (
+    Faulting,
+    ModelName,
+    Source,
+    SourceHazard,
+    ground_motion_model,
+)
+from quakespan.records.measures import Measure
+from quakespan.schema import KeyFault, Switch, Table
+from quakespan.study.intensity_keys import STRONGEST, MeasureName, levels_in_unit
 from quakespan.units import Positive, PositiveFraction
+
+Kilometres = Annotated[float, Field(ge=0, le=1000)]
+Magnitude = Annotated[float, Field(ge=3, le=9.5)]
 
 
 class NoHazard(Table):
@@ -31,15 +47,20 @@ class NoHazard(Table):
 
 
 class HazardPoints(Table):
-    """Levels, with one of `rates`, `return_periods`, or `probabilities` in `years`."""
+    """A `file`; or `levels` or `spectra`, with `rates`, `return_periods` or `probabilities`."""
 
     kind: Literal["gumbel", "power-law", "table"]
     im: MeasureName
-    levels: tuple[float, ...]
+    levels: tuple[float, ...] = ()
+    periods: tuple[Positive, ...] = ()
+    spectra: tuple[tuple[Annotated[Positive, Field(le=STRONGEST)], ...], ...] = ()
     rates: tuple[Positive, ...] = ()
     return_periods: tuple[Positive, ...] = ()
     probabilities: tuple[PositiveFraction, ...] = ()
     years: Positive | None = None
+    file: str | None = None
+    site: int | str | None = None
+    interpolate: Switch = False
 
     @model_validator(mode="before")
     @classmethod
@@ -48,23 +69,100 @@ class HazardPoints(Table):
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
+        if self.file is not None:  # it replaces the typed points, so that one `--set` will do
+            return self
+        if bool(self.levels) == bool(self.spectra):
+            raise ValueError("give one of levels, spectra and file")
         if sum(map(bool, (self.rates, self.return_periods, self.probabilities))) != 1:
             raise ValueError("give exactly one of rates, return_periods and probabilities")
         if self.probabilities and self.years is None:
             raise KeyFault("years", "is missing; say in how many years the probabilities apply")
-        self.points()
+        if self.levels:
+            self._typed(self.levels)
         return self
 
-    def points(self) -> tuple[Floats, Floats]:
+    def _typed(self, levels: Any) -> Points:
         rates = np.array(self.rates) if self.rates else 1 / np.array(self.return_periods)
         if self.probabilities and self.years:
             rates = rate_from_probability(self.probabilities, self.years)
-        return checked_points(self.levels, rates)
+        return checked_points(levels, rates)
 
-    def curve(self) -> Hazard:
+    def _points(self, im: Measure, folder: Path) -> Points:
+        if self.file is not None:
+            path = folder / self.file.replace("\\", "/")
+            read = read_hazard(
+                path, im.name, site=self.site, years=self.years, interpolate=self.interpolate
+            )
+            return read.levels, read.rates
+        if self.levels:
+            return self._typed(self.levels)
+        if im.kind != "Sa":
+            raise InputError(f"give Sa, not {im.name}; state levels instead")
+        return self._typed(spectrum_levels(im.periods[0], self.periods, self.spectra))
+
+    def curve(self, im: Measure, folder: Path) -> Hazard:
+        try:
+            points = self._points(im, folder)
+        except InputError as error:
+            raise KeyFault("spectra" if self.file is None else "file", str(error)) from None
         if self.kind == "table":
-            return TableHazard(*self.points())
-        return (GumbelHazard if self.kind == "gumbel" else PowerLawHazard).fit(*self.points())
+            return TableHazard(*points)
+        return (GumbelHazard if self.kind == "gumbel" else PowerLawHazard).fit(*points)
 
 
-HazardKeys = Annotated[NoHazard | HazardPoints, Field(discriminator="kind")]
+class SourceKeys(Table):
+    rate: Positive
+    magnitudes: tuple[Magnitude, Magnitude]
+    b_value: Annotated[Positive, Field(le=3)] = 1.0
+    distance_km: Kilometres = 0.0
+    length_km: Kilometres = 0.0
+    radius_km: Kilometres = 0.0
+    depth_km: Kilometres = 5.0
+    faulting: Faulting = "strike-slip"
+
+    @model_validator(mode="after")
+    def _is_a_source(self) -> Self:
+        if not self.model_fields_set & {"distance_km", "radius_km"}:
+            raise KeyFault("distance_km", "is missing; say how far away the source is")
+        self.source()
+        return self
+
+    def source(self) -> Source:
+        return Source(**{key.removesuffix("_km"): value for key, value in self})
+
+
+class HazardSources(Table):
+    kind: Literal["sources"]
+    im: MeasureName
+    model: ModelName = "BSSA14"
+    vs30: Annotated[float, Field(ge=100, le=3000)]
+    truncation: Positive | None = None
+    sources: Annotated[tuple[SourceKeys, ...], Field(min_length=1, max_length=50)]
+
+    def curve(self, im: Measure, folder: Path) -> Hazard:
+        try:
+            model = ground_motion_model(
+                self.model, im.periods[0] if im.kind == "Sa" else im.kind, self.vs30
+            )
+            return SourceHazard(
+                [x.source() for x in self.sources], model, self.truncation or np.inf
+            )
+        except InputError as error:
+            raise KeyFault("im", str(error)) from None
+
+
+HazardKeys = Annotated[NoHazard | HazardPoints | HazardSources, Field(discriminator="kind")]
+
+
+def hazard_curve(
+    keys: HazardKeys, im: Measure, measure: Callable[[str], Measure], folder: Path
+) -> Hazard | None:
+    if isinstance(keys, NoHazard):
+        return None
+    if (given := measure(keys.im)) != im:
+        raise KeyFault(
+            "im",
+            f"is {given.name}, but analysis.im is {im.name}; give a hazard curve in {im.name}, "
+            'or set hazard.kind = "none" to go without rates',
+        )
+    return keys.curve(im, folder)

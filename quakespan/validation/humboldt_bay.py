@@ -3,31 +3,24 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from quakespan.analysis.sandbox import call_once
 from quakespan.analysis.settings import Solver
 from quakespan.analysis.static_results import Pushover
-from quakespan.examples import example_study
-from quakespan.postproc.demand import Demand, scores
-from quakespan.postproc.hazard import GumbelHazard, log_log, rate_from_probability
+from quakespan.examples import example_study, init
+from quakespan.postproc.lap_splice import lap_splice
 from quakespan.records.record import Record
+from quakespan.store.runs import Status
+from quakespan.study.simulation import simulate
 from quakespan.study.statics import modal, pushover
 from quakespan.study.study import Study, load_study
+from quakespan.units import GRAVITY
 from quakespan.validation.rows import Row, compared, within, within_absolute
 
-_PROBABILITIES = (0.50, 0.10, 0.02)  # in 50 years
-# Table 4.1, strike-parallel, at the two periods that bracket 0.71 s.
-_PERIODS = (0.5, 1.0)
-_SPECTRA = {
-    "rock": ((0.620, 0.327), (1.300, 0.704), (2.300, 1.273)),
-    "soil": ((0.762, 0.500), (1.427, 1.074), (2.609, 1.943)),
-}
-_LEVELS = {"rock": (0.461, 0.978, 1.747), "soil": (0.627, 1.251, 2.275)}  # Table 4.2
-_RECORDS = {"rock": (5, 4, 8), "soil": (17, 15)}  # Table 6.1
-# Table 8.7, case D: the mean and standard deviation, in mm, of the pier with the greatest mean.
-_DRIFTS = {"rock": ((164, 39), (281, 143), (560, 196)), "soil": ((254, 150), (562, 230))}
 _LOAD_PATTERN_2 = (-1, -2, -2, -1, -1, -2, -2, -1, 1, 2, 2, 1)  # Figure 5.25
 _KEY = "left abutment key"
 
@@ -45,27 +38,6 @@ def _uniform(p_delta: bool = False) -> Pushover:
 def _load_when(event: str, p_delta: bool = False) -> float:
     found = _uniform(p_delta).event(_KEY, event)
     return found.load if found else math.nan
-
-
-def _hazard(site: str) -> GumbelHazard:
-    return GumbelHazard.fit(_LEVELS[site], rate_from_probability(_PROBABILITIES, 50))
-
-
-def _hazard_levels() -> Iterator[Row]:
-    for site, spectra in _SPECTRA.items():
-        for chance, spectrum, level in zip(_PROBABILITIES, spectra, _LEVELS[site], strict=True):
-            quantity = f"Sa(0.71 s) on {site}, {100 * chance:g} % in 50 years"
-            computed = float(log_log(0.71, _PERIODS, spectrum))
-            yield within("H1", quantity, level, computed, "g", 0.03, "reproduced")
-
-
-def _hazard_rates() -> Iterator[Row]:
-    for site, rates in {"soil": (0.04, 0.02), "rock": (0.03, 0.012)}.items():
-        for level, rate in zip((0.3, 0.5), rates, strict=True):
-            computed = float(_hazard(site).rate(level))
-            yield within(
-                "H2", f"Rate of {level} g on {site}", rate, computed, "1/yr", 0.2, "reproduced"
-            )
 
 
 def _weight() -> Iterator[Row]:
@@ -132,44 +104,51 @@ def _second_pattern() -> Iterator[Row]:
     yield compared("H12", "Piers that hinge under load pattern 2", 6, hinged, "piers")
 
 
-def _published_drift(site: str) -> Demand:
-    """Equations 6.17, 6.19 and 6.20, through the moments of Table 8.7."""
-    mean, deviation = np.transpose(_DRIFTS[site]) / 1000
-    levels = np.array(_LEVELS[site][: mean.size])
-    dispersions = np.sqrt(np.log1p((deviation / mean) ** 2))
-    median_line = np.polyfit(np.log(levels), np.log(mean) - dispersions**2 / 2, 1)
-    dispersion_line = np.polyfit(levels, np.log(dispersions / levels), 1)
-    return Demand(
-        lambda im, z: np.exp(
-            np.polyval(median_line, np.log(im)) + z * im * np.exp(np.polyval(dispersion_line, im))
-        )
+def _splice() -> Iterator[Row]:
+    """The example's 12 m pier. The splice's modulus is the secant to Table 5.3's yield point."""
+    bars = np.repeat(np.linspace(-0.535, 0.535, 8), [10, 2, 2, 2, 2, 2, 2, 10])
+    pier = lap_splice(
+        height=12.0,
+        depth=1.22,
+        width=2.3,
+        bars=bars,
+        bar_diameter=0.0358,
+        concrete_strength=27_588,
+        yield_strength=276e3,
+        axial_load=2.4 * GRAVITY * (3.45 * 36.67 + 1.22 * 2.3 * 12),
+        splice_modulus=240e3 / 0.00175 / 200e6,
     )
+    for event, published, drift in (
+        ("yield", 84, pier.yield_drift),
+        ("peak", 147, pier.peak_drift),
+    ):
+        quantity = f"Pier drift at {event}, splice model"
+        yield within("H7", quantity, published, 1000 * drift, "mm", 0.2, "predicted")
 
 
-def _pier_rates() -> Iterator[Row]:
-    """Rock and soil are weighted by their numbers of records (Equation 6.28)."""
-    piers = _study().question.mechanisms[0]
-    rates = []
-    for site in _RECORDS:
-        bins = _hazard(site).bins()
-        rates.append(piers.reached_given(_published_drift(site), bins.im, scores()) @ bins.rate)
-    combined = np.average(rates, axis=0, weights=[sum(each) for each in _RECORDS.values()])
-    for state, published, rate in zip(piers.states, (0.034, 0.021), combined, strict=True):
-        quantity = f"Rate of pier damage state {state.name}"
-        yield within("H15", quantity, published, rate, "1/yr", 0.2, "reproduced")
+def _bridge_only_drifts() -> Iterator[Row]:
+    """Pier 1 in Test 1 of Table 8.4, under other records than the thesis's."""
+    published = {0.4: 71, 1.0: 198, 1.5: 413}
+    changes = {"analysis.im": "Sa(0.33)", "analysis.levels": [*published], "hazard.kind": "none"}
+    with TemporaryDirectory() as folder:
+        table = simulate(load_study(init("humboldt-bay", Path(folder) / "H16"), changes)).table()
+    for level, drift in published.items():
+        runs = table[np.isclose(table["im"], level) & (table["status"] == Status.COMPLETED)]
+        quantity = f"Mean drift of pier 1 at Sa(0.33 s) = {level} g, in {len(runs)} completed runs"
+        yield compared("H16", quantity, drift, 1000 * runs["pier_drift_1"].mean(), "mm")
 
 
 BENCHMARKS: dict[str, Callable[[], Iterator[Row]]] = {
-    "H1": _hazard_levels,
-    "H2": _hazard_rates,
     "H3": _weight,
     "H4": _frequency,
     "H5": _transfer_function,
     "H6": _pier_strength,
+    "H7": _splice,
     "H8": _key_yields,
     "H9": _key_breaks,
     "H10": _pier_share,
     "H11": _p_delta,
     "H12": _second_pattern,
-    "H15": _pier_rates,
+    "H16": _bridge_only_drifts,
 }
+SLOW = ("H16",)

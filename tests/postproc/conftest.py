@@ -26,3 +26,28 @@ def stripes():
         return pd.concat(tables, ignore_index=True), edps
 
     return make
+
+
+@pytest.fixture
+def planned():
+    """The same bridge under random records, as stripes, a cloud or an IDA stopped at collapse."""
+
+    def make(method, records, seed=0, top=4.0):
+        random, steps = np.random.default_rng(seed), 1 if method == "cloud" else 9
+        record = np.repeat(np.arange(records), steps)
+        im = np.tile(np.geomspace(0.15, top, steps), records)
+        if method != "stripes":
+            spread = (0, np.log(top / 0.15)) if method == "cloud" else (-0.2, 0.2)
+            im = im * np.exp(random.uniform(*spread, records))[record]
+        harshness, weakness = random.standard_normal((2, records))[:, record]
+        fallen = im > 2.0 * np.exp(0.4 * weakness)
+        demand = np.where(fallen, np.nan, 0.1 * im**1.2 * np.exp(0.35 * harshness))
+        columns = {"record": record, "recording": record, "sample": 0, "im": im}
+        status = np.where(fallen, "collapsed", "completed")
+        table = pd.DataFrame(columns | {"status": status, "drift_max": demand, "drift_1": demand})
+        if method == "ida":
+            table = table[pd.Series(fallen).groupby(record).cumsum() <= 1]
+        edps = {"drift_max": EdpColumn("m", "drift", True), "drift_1": EdpColumn("m", "drift")}
+        return table.sample(frac=1, random_state=0), edps
+
+    return make

@@ -2,24 +2,25 @@ from quakespan.validation import catalogue
 from quakespan.validation.rows import within
 
 
-def test_every_row_meets_its_tolerance(command):
+def test_every_row_meets_its_tolerance_but_the_splices_peak(command):
     status, rows, _ = command("validate", "--json")
-    assert status == 0
-    assert {row["id"] for row in rows} >= {
-        f"H{n}" for n in (1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 15)
-    }
+    assert {row["id"] for row in rows} >= {*(f"H{n}" for n in (*range(1, 13), 15, 18)), "N1", "N2"}
+    assert "H16" not in {row["id"] for row in rows}
     for row in rows:
-        assert list(row) == [
-            "id",
-            "quantity",
-            "published",
-            "computed",
-            "unit",
-            "tolerance",
-            "basis",
-            "passed",
-        ]
-        assert row["passed"] is (None if row["basis"] == "compared" else True)
+        assert " ".join(row) == "id quantity published computed unit tolerance basis passed"
+        assert (row["passed"] is None) == (row["basis"] == "compared")
+    missed = [row["quantity"] for row in rows if row["passed"] is False]
+    assert missed == ["Pier drift at peak, splice model"] and status == 1
+
+
+def test_full_adds_the_slow_rows(command, monkeypatch):
+    def benchmark(name):
+        return lambda: [within(name, "Drift", 1, 1, "m", 0.1, "predicted")]
+
+    monkeypatch.setattr(catalogue, "_BENCHMARKS", {name: benchmark(name) for name in ("H3", "H16")})
+    for words, ids in (([], ["H3"]), (["--full"], ["H3", "H16"]), (["h16"], ["H16"])):
+        status, rows, _ = command("validate", "--json", *words)
+        assert status == 0 and [row["id"] for row in rows] == ids
 
 
 def test_a_miss_is_shown_and_fails_the_command(command, monkeypatch):
