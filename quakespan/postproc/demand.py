@@ -129,12 +129,23 @@ def joined_stripes(levels: Floats, at_stripe: Callable[[np.ndarray, Floats], Flo
         place = np.interp(log_im, logs, np.arange(levels.size))
         left = place.astype(int)
         share = place - left
-        low, high = at_stripe(left, z), at_stripe(np.minimum(left + 1, levels.size - 1), z)
-        # No power law passes through zero.
-        inside = low + share * (high - low)
-        positive = low * high > 0
-        inside = np.where(positive, low * (high / np.where(positive, low, 1)) ** share, inside)
+        right = np.minimum(left + 1, levels.size - 1)
+        if im.ndim == z.ndim == 2 and im.shape[1] == z.shape[0] == 1:  # a grid, which shares scores
+            table = at_stripe(np.arange(levels.size)[:, None], z)
+            low, high = table[left[:, 0]], table[right[:, 0]]
+        else:
+            low, high = at_stripe(left, z), at_stripe(right, z)
+        inside = between(low, high, share)
         outside = below * np.minimum(log_im - logs[0], 0) + above * np.maximum(log_im - logs[-1], 0)
         return inside * np.exp(np.minimum(outside, 50))
 
     return quantiles
+
+
+def between(low: Floats, high: Floats, share: Floats) -> Floats:
+    """By a power law; by a straight line where an end is zero, which no power law passes."""
+    positive = low * high > 0
+    if positive.all():
+        return low * np.exp(share * np.log(high / low))
+    ratio = np.where(positive, high / np.where(positive, low, 1), 1)
+    return np.where(positive, low * ratio**share, np.maximum(low + share * (high - low), 0))

@@ -35,7 +35,10 @@ class Normal:
         if self.deviation == 0:
             return (values >= self.mean).astype(float)
         negative = ndtr(-self.mean / self.deviation)
-        chance = ndtr((values - self.mean) / self.deviation)
+        z = np.asarray((values - self.mean) / self.deviation)
+        # Most of a grid of demands lies far out in the tails.
+        chance, near = np.array(z > 0, dtype=float), ~(np.abs(z) > 8)
+        chance[near] = ndtr(z[near])
         return np.maximum(chance - negative, 0) / (1 - negative)
 
 

@@ -35,7 +35,7 @@ class Grid:
     @classmethod
     def coarse(cls, im: Floats) -> "Grid":
         """For the resamples, of which only the changes matter."""
-        return cls(bin_edges(48, im.min() / 20, im.max() * 5), scores(31, 3.75), 64)
+        return cls(bin_edges(44, im.min() / 20, im.max() * 5), scores(25, 3.6), 32)
 
     @cached_property
     def im(self) -> Floats:

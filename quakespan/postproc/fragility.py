@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtri
 
-from quakespan.arrays import Floats
+from quakespan.arrays import Flags, Floats
 from quakespan.errors import FitError, InputError
 from quakespan.postproc.censored import (
     HALF_A_RUN,
@@ -149,9 +149,9 @@ def is_placed(state: Intervals) -> bool:
     return bool(np.isfinite(state.failing) and state.surviving > 0)
 
 
-def chance_given_intensity(im: ArrayLike, happened: ArrayLike) -> Chance:
+def chance_given_intensity(im: Floats, happened: Flags) -> Chance:
     """The fitted curve, or where there is none, straight lines through the observed fractions."""
-    counts = count(im, happened).grouped(MANY_GROUPS)
+    counts = tally(im, happened.astype(float), np.ones(im.size), MANY_GROUPS)
     try:
         return fit_counts(counts).cdf
     except FitError:

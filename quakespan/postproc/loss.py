@@ -27,8 +27,9 @@ def loss_given_intensity(
     fallen = response.collapse(im)
     losses = {}
     for mechanism in mechanisms:
-        demands = [response.demands[component] for component in mechanism.components]
-        reached = np.sum([mechanism.reached_given(each, im, grid) for each in demands], axis=0)
+        parts = [response.demands[name].outcomes(im, grid) for name in mechanism.components]
+        values, chances = (np.hstack(each) for each in zip(*parts, strict=True))
+        reached = np.einsum("sij,ij->si", mechanism.reached(values), chances)
         losses[mechanism.name] = (1 - fallen) * (mechanism.cost_increments @ reached)
     return losses | {COLLAPSE: fallen * replacement.mean}
 

@@ -17,7 +17,7 @@ from quakespan.postproc.loss import SimulatedYears, damaging, draw_repairs, simu
 from quakespan.postproc.question import Question
 
 RETURN_PERIODS = (100, 475, 1000, 2475)
-_EARTHQUAKES_A_RESAMPLE = 1000
+_EARTHQUAKES_A_RESAMPLE = 600
 
 
 def loss_thresholds(replacement: Cost) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from quakespan.arrays import Flags, Floats
 from quakespan.errors import FitError
-from quakespan.postproc.demand import FEWEST_RUNS
+from quakespan.postproc.demand import FEWEST_RUNS, between
 from quakespan.store.runs import UNFINISHED, EdpColumn, Status
 
 Policy = Literal["exclude", "collapse"]
@@ -141,8 +141,6 @@ def ida_stripes(runs: Sample, first: Flags) -> Sample:
             opening, values[rows] / 2, values[rows - 1]
         )  # in proportion, under the first
         high = np.where(runs.collapsed[rows], low, values[rows])
-        positive = low * high > 0
-        curved = low * np.where(positive, high / np.where(positive, low, 1), 1) ** share
-        between = np.where(positive, curved, np.maximum(low + share * (high - low), 0))
-        demands[name] = np.where(np.where(share < 0.5, low, high) >= ceiling, ceiling, between)
+        intact = between(low, high, share)
+        demands[name] = np.where(np.where(share < 0.5, low, high) >= ceiling, ceiling, intact)
     return replace(runs.take(rows), im=im, collapsed=np.zeros(im.size, bool), demands=demands)

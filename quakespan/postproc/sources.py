@@ -70,7 +70,7 @@ class Source:
         evenly = (np.arange(400) + 0.5) / 400
         distances, weights = np.hypot(self.distance, evenly * self.length / 2), np.ones(400)
         if self.radius:
-            radii, angles = np.meshgrid(evenly * self.radius, evenly[::4] * np.pi)
+            radii, angles = np.meshgrid(evenly * self.radius, evenly * np.pi)
             distances = np.abs(self.distance + radii * np.exp(1j * angles)).ravel()
             weights = radii.ravel()
         logs = np.log(distances + _RING_OFFSET)

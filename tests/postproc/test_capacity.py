@@ -79,7 +79,7 @@ def test_shear_strength_is_the_sum_of_its_three_parts():
     assert pier_shear_strength([1, 5, 10], **SHEAR) == approx(concrete + hoops + strut)
 
 
-def test_a_stiff_splice_yields_where_a_cracked_elastic_cantilever_does():
+def test_a_stiff_splice_bends_and_yields_as_a_cracked_elastic_cantilever_does():
     """One layer of bars and no axial load, for which the neutral axis has a closed form."""
     changes = {"axial_load": 0, "splice_modulus": 1.0, "concrete_strength": 50e3}
     pier = lap_splice(**PIER | changes, bars=[-0.535] * 10)
@@ -89,7 +89,8 @@ def test_a_stiff_splice_yields_where_a_cracked_elastic_cantilever_does():
     force = np.interp(pier.yield_drift, pier.drift, pier.force)
     assert force * (12 - 21 * 0.0358 / 2) == approx(area * 276e3 * d * (1 - k / 3), rel=0.005)
     curvature, penetration = 276e3 / 200e6 / (d * (1 - k)), 0.022 * 0.0358 * 276
-    assert pier.yield_drift == approx(curvature * (12 + penetration) ** 2 / 3, rel=0.04)
+    elastic = 0.9 * curvature * (12 + penetration) ** 3 / (3 * (12 - 21 * 0.0358 / 2))
+    assert np.interp(0.9 * force, pier.force, pier.drift) == approx(elastic, rel=0.04)
 
 
 def test_the_splice_is_as_stiff_as_its_springs():

@@ -165,6 +165,7 @@ def test_nataf_correlation_recovers_that_of_the_logarithms(kind):
     assert demand_correlation(np.exp(logs), kind)[0, 1] == approx(-0.3 / np.sqrt(0.24), abs=0.02)
 
 
+@pytest.mark.filterwarnings("ignore:.*\\sMaximum iteration")
 def test_the_nearest_correlation_matrix_agrees_with_statsmodels():
     from statsmodels.stats.correlation_tools import corr_nearest
 
