@@ -150,7 +150,7 @@ def ground_motion_model(name: ModelName, measure: str | float, vs30: float) -> G
 
     The site is on the footwall, and the rupture's top at the source's depth.
     """
-    import pygmm
+    import pygmm  # type: ignore[import-untyped]
 
     if name not in _MODELS or (isinstance(measure, str) and measure not in ("PGA", "PGV")):
         raise InputError(f"the models are {', '.join(_MODELS)}, for PGA, PGV or Sa at a period")

@@ -24,6 +24,10 @@ _NUMBERS = ("im", "scale", "sample", "magnitude", "distance")
 _FLAG = "collapsed"
 _KINDS = {"length": "m", "force": "kN", "acceleration": "g", "velocity": "m/s", "ratio": ""}
 _HEADING = re.compile(r"(.*?)\s*(?:\[([^\]]*)\]|\s\(([^)\d][^)]*)\))?", re.DOTALL)
+# In capitals, these would be other units or none.
+_SPELLINGS = {
+    x.lower(): x for x in ("m", "cm", "mm", "in", "ft", "kN", "kip", "g", "m/s", "cm/s", "rad")
+}
 _BLANK = ("", "nan", "na", "n/a", "#n/a", "-", "inf")
 _TRUTHS = dict.fromkeys(("1", "1.0", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "0.0", "false", "no", "n"), False
@@ -52,6 +56,8 @@ def read_demands(path: Path, im: Measure, needed: Iterable[str] = ()) -> DemandT
     sheet = read_sheet(path, MOST_MEGABYTES)
     columns, rows = _columns(sheet, im)
     texts = {x: [sheet.text(row, columns[x].place) for row in rows] for x in _TEXTS if x in columns}
+    if "record" in texts:
+        _require(sheet, rows, columns["record"], np.array(texts["record"]) != "", "name the record")
     states = _states(sheet, rows, columns)
     standing = np.array([state == Status.COMPLETED for state in states])
     numbers = {x: _numbers(sheet, rows, columns[x]) for x in _NUMBERS if x in columns}
@@ -114,6 +120,11 @@ def _columns(sheet: Sheet, im: Measure) -> tuple[dict[str, _Column], list[Row]]:
                 )
             if not rows:
                 raise InputError(f"{sheet.name}: has headings but no runs")
+            if not any(map(sheet.is_number, rows[0].cells)):
+                raise InputError(
+                    f"{sheet.name}: line {rows[0].line}: has no numbers; keep one row of headings, "
+                    "with their units in brackets: drift [mm]"
+                )
             if long := next((x for x in rows if len(x.cells) > len(found)), None):
                 raise InputError(
                     f"{sheet.name}: line {long.line}: has more cells than there are headings; "
@@ -127,6 +138,7 @@ def _heading(place: int, cell: str) -> _Column:
     parts = _HEADING.fullmatch(cell)
     assert parts
     name, unit = parts[1], (parts[2] or parts[3] or "").strip()
+    name, unit = _FLAG if name.lower() == "collapse" else name, _SPELLINGS.get(unit.lower(), unit)
     known = name.lower() in (*_TEXTS, *_NUMBERS, _FLAG)
     return _Column(place, name.lower() if known else name, "" if unit == "-" else unit)
 

@@ -73,6 +73,8 @@ def assess_file(path: Path, demands: Path, overrides: Mapping[str, Any]) -> tupl
     )
     results = Results(header, read.runs)
     table = results.table()
+    for name, column in edps.items():  # a file may have rounded a broken part's demand down
+        table[name] = table[name].mask(table[name] >= column.ceiling * (1 - 1e-6), column.ceiling)
     _check_plan(table, ask.method, demands, path)
     found = assess_table(table, edps, ask)
     found.cautions += [*_cautions(read), *input_cautions(ask, results)]
@@ -115,7 +117,7 @@ def _with_ceilings(edps: dict[str, EdpColumn], stated: Mapping[str, Any]) -> dic
         try:
             if group not in units:
                 raise ValueError(f"is not a group of EDPs in the table; {suggest(group, units)}")
-            ceilings[group] = in_unit(value, units[group]) * (1 - 1e-6)  # as files round it
+            ceilings[group] = in_unit(value, units[group])
             if ceilings[group] <= 0:
                 raise ValueError("must be positive")
         except ValueError as error:

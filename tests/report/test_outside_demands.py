@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -60,7 +61,7 @@ def test_a_table_saved_another_way_gives_the_same_answer(outside, no_figures):
     (study.parent / "again.csv").write_bytes((study.parent / "results/edps.csv").read_bytes())
     table = pd.read_csv(runs).assign(notes="fine")
     table["Collapsed"] = table.pop("status").eq("collapsed")
-    table["drift_1 (in)"] = table.pop("drift_1 [mm]") / 25.4
+    table["drift_1 (IN)"] = table.pop("drift_1 [mm]") / 25.4
     text = "Runs of June\n\n" + table.to_csv(sep=";", decimal=",", index=False)
     runs.write_text(text, encoding="utf-16")
     for file in (runs, study.parent / "again.csv"):
@@ -116,3 +117,24 @@ def test_the_table_is_never_replaced_by_an_output(outside):
     (study.parent / "results").mkdir()
     with pytest.raises(qs.InputError, match="move it"):
         assess_demands(study, runs.rename(study.parent / "results/edps.csv"))
+
+
+def test_a_capacity_at_the_ceiling_is_reached_by_the_broken_parts(outside, no_figures):
+    study, runs = outside(records=200)
+    settings = {"damage[1].states[1]": {"name": "broken", "capacity": "100 mm"}}
+    found = assess_demands(study, runs, settings | {"assessment.resamples": 0})
+    broken = found.states[3]
+    modelled = np.interp(broken.observed.im, found.im, broken.modelled)
+    assert modelled == approx(broken.observed.fractions, abs=0.03)
+
+
+def test_a_study_takes_its_hazard_from_spectra_or_from_a_file(humboldt, tmp_path):
+    spectra = {
+        "periods": [0.355, 1.42],
+        "spectra": [[0.8, 0.2], [1.8, 0.45]],
+        "rates": [0.01, 1e-3],
+    }
+    typed = humboldt({"hazard": {"kind": "table", "im": "Sa(0.71)"} | spectra}).question.hazard
+    (tmp_path / "site.csv").write_text("Sa(0.71) [g],return period\n0.4,100\n0.9,1000\n")
+    fitted = humboldt({"hazard.file": str(tmp_path / "site.csv")}).question.hazard
+    assert [*typed.rate([0.4, 0.9]), *fitted.rate([0.4, 0.9])] == approx([0.01, 1e-3] * 2)
