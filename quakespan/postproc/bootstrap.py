@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtrit
 
 from quakespan.arrays import Floats
 from quakespan.errors import FitError
@@ -13,6 +13,7 @@ from quakespan.postproc.sample import Integers
 
 FEWEST_RECORDINGS = 5
 _FEWEST_DEFINED = 0.5  # of the resamples, for a number to have an interval
+_MOST_BIAS = 0.5  # a normal score; beyond it, one end would rest on a single resample
 
 Interval = tuple[float, float]
 Statistics = Callable[[Integers], Mapping[str, Floats]]
@@ -59,7 +60,7 @@ def interval(ends: Floats) -> Interval | None:
 def bootstrap(
     statistics: Statistics, strata: list[Integers], count: int, confidence: float, seed: int
 ) -> dict[str, Spread]:
-    """Percentile intervals, widened for the number of recordings as Student's t widens a mean's."""
+    """Bias-corrected percentiles, widened for few recordings as Student's t widens a mean's."""
     recordings = sum(each.size for each in strata)
     if not count or recordings < FEWEST_RECORDINGS:
         return {}
@@ -70,14 +71,16 @@ def bootstrap(
             for name, value in statistics(times).items():
                 drawn[name].append(value)
     score = stdtrit(recordings - 1, (1 + confidence) / 2) * np.sqrt(recordings / (recordings - 1))
-    tails = ndtr(np.array([-score, score]))
-    return {name: _spread(base[name], drawn[name], tails, count) for name in base}
+    return {name: _spread(base[name], drawn[name], score, count) for name in base}
 
 
-def _spread(base: Floats, drawn: list[Floats], tails: Floats, count: int) -> Spread:
+def _spread(base: Floats, drawn: list[Floats], score: float, count: int) -> Spread:
     ordered = np.sort([*drawn, np.full(base.shape, np.nan)], axis=0)  # what is no number goes last
     defined = np.isfinite(ordered).sum(axis=0)
-    rank = np.clip(np.multiply.outer(tails, defined + 1) - 1, 0, np.maximum(defined - 1, 0))
+    under = np.sum(ordered < base, axis=0) + np.sum(ordered == base, axis=0) / 2
+    bias = np.clip(ndtri((under + 0.5) / (defined + 1)), -_MOST_BIAS, _MOST_BIAS)
+    tails = ndtr(np.add.outer([-score, score], 2 * bias))
+    rank = np.clip(tails * (defined + 1) - 1, 0, np.maximum(defined - 1, 0))
     low, high = (np.take_along_axis(ordered, x(rank).astype(int), 0) for x in (np.floor, np.ceil))
     ends = np.where(defined >= _FEWEST_DEFINED * count, low + (rank % 1) * (high - low), np.nan)
     return Spread(base, ends, defined / count)

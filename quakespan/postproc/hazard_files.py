@@ -221,8 +221,8 @@ def _typed(sheet: Sheet, wanted: str, years: float | None) -> _Curve:
     others = [n for n in others if _measure(head[n]) == wanted] or others
     if not values or len(others) != 1:
         raise InputError(
-            f"needs one row of headings above its numbers: a column of intensities ({wanted}) and one "
-            'named "rate", "return period" or "probability in 50 years"'
+            f"needs one row of headings above its numbers: a column of intensities ({wanted}) "
+            'and one named "rate", "return period" or "probability in 50 years"'
         )
     (level,), column = others, min(values, key=lambda n: kinds[n] == "probability")
     rows = [

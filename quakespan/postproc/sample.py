@@ -110,9 +110,9 @@ def along_curves(runs: Sample) -> tuple[Sample, Flags]:
 
 
 def ida_levels(runs: Sample, first: Flags) -> Floats:
-    """From where the curves usually start, to the highest at which a few still stand."""
+    """From where most curves have started, to the highest at which a few still stand."""
     tops = np.sort(runs.im[np.append(first[1:], True)])
-    low, top = np.quantile(runs.im[first], 0.25), tops[-min(FEWEST_RUNS, tops.size)]
+    low, top = np.quantile(runs.im[first], 0.9), tops[-min(FEWEST_RUNS, tops.size)]
     return np.unique(np.geomspace(low, top, _IDA_LEVELS)) if top > 1.001 * low else np.array([low])
 
 
