@@ -26,12 +26,19 @@ _MEASURE = re.compile(
     r"(?<![a-z])(?:(pga|pgv|pgd|avgsa)(?![a-z])|sa[ _]?\(?(?:t ?= ?)?(\d+(?:[p.,]\d+)?))",
     re.IGNORECASE,
 )
+_RARER_MEASURE = re.compile(
+    r"(?:sv|sd|sac|avgsa)\([\d.,%]+\)|sa\([\d.]+,[\d.]+%\)|rotd50\([\d.]+,[\d.]+%\)|arias|cav"
+)
 _KINDS = {
     "return period": r"return|period|\b(?:rp|tr)\b",
     "probability": r"probab|\bpoe\b|\bpe\b",
     "rate": r"rate|frequen|lambda|\b(?:maf|mafe|mar|afe)\b",
 }
-_CM = 0.01  # both programs give velocities in cm/s
+_QUANTITIES = dict.fromkeys(("pgv", "sv", "arias", "cav"), "velocity") | {
+    "pgd": "length",
+    "sd": "length",
+}
+_CM = 0.01  # both programs give PGV and PGD in centimetres
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,11 @@ def read_hazard(
 
 def _measure(text: str) -> str:
     """The measure that a heading or a path names, in the study file's spelling."""
+    plain = re.sub(r"(?<=\d)s\b", "", "".join(text.lower().split())).replace(",5%)", ")")
+    if rarer := _RARER_MEASURE.match(plain):
+        return re.sub(r"\d*\.\d+", lambda number: f"{float(number[0]):g}", rarer[0])
+    if plain.startswith(("rotd50(", "sa(")):  # the USGS's Sa is RotD50
+        text = plain.replace("rotd50", "sa")
     if not (found := _MEASURE.search(text)):
         return ""
     if found[1]:
@@ -102,7 +114,8 @@ def _points(curve: _Curve) -> Points:
 
 
 def _in_measure(curves: list[_Curve], wanted: str, interpolate: bool) -> Points:
-    if matching := [curve for curve in curves if curve.measure in (wanted, "")]:
+    accepted = (wanted, "", "AvgSa" * wanted.startswith("avgsa"))  # OpenQuake states no periods
+    if matching := [curve for curve in curves if curve.measure in accepted]:
         if len(matching) > 1:
             raise InputError(f"holds {len(matching)} curves in {wanted} for one site; keep one")
         return _points(matching[0])
@@ -152,7 +165,7 @@ def _usgs_json(text: str) -> list[_Curve]:
 
 
 def _factor(measure: str) -> float:
-    return _CM if measure == "PGV" else 1.0
+    return _CM if measure in ("PGV", "PGD") else 1.0
 
 
 def _from_sheet(sheet: Sheet, path: Path, wanted: str, years: float | None) -> list[_Curve]:
@@ -249,7 +262,7 @@ def _unit(heading: str, wanted: str) -> float:
     if not stated or stated[1].lower() == "t1":
         return 1.0
     try:
-        kind = "velocity" if wanted == "PGV" else "acceleration"
+        kind = _QUANTITIES.get(wanted.partition("(")[0].lower(), "acceleration")
         return (
             0.01
             if stated[1].replace(" ", "") == "%g"

@@ -24,8 +24,8 @@ def write_openquake(content: Content, folder: Path) -> list[Path]:
     The curves are the demand model's, point by point, so they do not cross and give its rates.
     """
     found, measure = content.assessment, content.measure
-    if measure.kind not in _OPENQUAKE_FACTORS:
-        raise InputError(f"OpenQuake has no {measure.name}; use PGA, PGV, Sa or AvgSa")
+    if measure.kind not in _OPENQUAKE_FACTORS or measure.damping != 0.05:
+        raise InputError(f"OpenQuake has no {measure.name}; use PGA, PGV, Sa or AvgSa, at 5 %")
     if found.im is None:
         raise QuakespanError(f"there is no fragility to export. {' '.join(found.cautions)}")
     levels = np.geomspace(

@@ -70,7 +70,7 @@ def read_demands(path: Path, im: Measure, needed: Iterable[str] = ()) -> DemandT
     for name, column in columns.items():
         if name in (*_TEXTS, *_NUMBERS, _FLAG):
             continue
-        if other := _as_measure(name):
+        if name not in wanted and (other := _as_measure(name)):
             factor = _measure_factor(sheet, column, other)
             measures[other.name], units[other.name] = (
                 _numbers(sheet, rows, column) * factor,

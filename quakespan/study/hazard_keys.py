@@ -96,7 +96,7 @@ class HazardPoints(Table):
             return read.levels, read.rates
         if self.levels:
             return self._typed(self.levels)
-        if im.kind != "Sa":
+        if im.kind not in ("Sa", "RotD50"):
             raise InputError(f"give Sa, not {im.name}; state levels instead")
         return self._typed(spectrum_levels(im.periods[0], self.periods, self.spectra))
 
@@ -140,10 +140,11 @@ class HazardSources(Table):
     sources: Annotated[tuple[SourceKeys, ...], Field(min_length=1, max_length=50)]
 
     def curve(self, im: Measure, folder: Path) -> Hazard:
+        if im.damping != 0.05:
+            raise KeyFault("im", "the ground-motion models are for 5 % damping; use that")
+        measure = im.periods[0] if im.kind in ("Sa", "RotD50") else im.kind
         try:
-            model = ground_motion_model(
-                self.model, im.periods[0] if im.kind == "Sa" else im.kind, self.vs30
-            )
+            model = ground_motion_model(self.model, measure, self.vs30)
             return SourceHazard(
                 [x.source() for x in self.sources], model, self.truncation or np.inf
             )

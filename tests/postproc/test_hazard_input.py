@@ -59,6 +59,7 @@ def test_every_form_of_one_curve_reads_alike(read, text, options):
 
 def test_velocities_come_in_centimetres_a_second(read):
     assert read(OPENQUAKE.replace("SA(1.0)", "PGV"), "PGV").levels == approx([0.001, 0.005])
+    assert read("Sd(1.0 s) [mm],rate\n10,0.01\n50,0.001", "Sd(1)").levels == approx([0.01, 0.05])
 
 
 @pytest.mark.parametrize(
@@ -72,6 +73,9 @@ def test_velocities_come_in_centimetres_a_second(read):
         ('{"response": [{}]}', {}, "not a USGS"),
         ('{"response": [', {}, "not valid JSON"),
         ("PGA,rate\n0.1,0.01\n0.5,0.001\n", {}, "holds PGA"),
+        ("Sd(1.0),rate\n0.1,0.01\n0.5,0.001\n", {}, "holds sd"),
+        (OPENQUAKE, {"im": "Sa(1,2%)"}, "holds Sa"),
+        ('"AvgSa(0.1,1)",rate\n0.1,0.01\n0.5,0.001\n', {"im": "AvgSa(0.2,1.5)"}, "holds avgsa"),
         ("im,rate\n0.1,0.01\n0.5,0.02\n", {}, "rises"),
         ("im,rate\n0.1,0.01\n0.5,x\n", {}, "line 3"),
         ("0.1,0.01\n0.5,0.001\n", {}, "heading"),
