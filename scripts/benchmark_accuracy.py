@@ -1,6 +1,6 @@
 """The example's median EDPs under the default solver, beside a fine-step reference.
 
-It takes about a quarter of an hour on two cores, and resumes in FOLDER if it is cut off.
+It takes about twenty minutes on two cores, and resumes in FOLDER if it is cut off.
 """
 
 import argparse
@@ -28,6 +28,9 @@ def main() -> None:
     parser.add_argument("folder")
     path = qs.init("humboldt-bay", parser.parse_args().folder)
     fine, default = (qs.simulate(qs.load_study(path, keys)).table() for keys in (REFERENCE, {}))
+    # Where two references differ, the EDP itself has no value that is settled so closely.
+    again = REFERENCE | {"solver.step": 0.0008, "analysis.levels": [fine["im"].min()]}
+    finer = qs.simulate(qs.load_study(path, again)).table()
     groups = [name for name in fine if name.endswith("_max")]
     random = np.random.default_rng(0)
     for level, reference in fine.groupby("im"):
@@ -45,6 +48,9 @@ def main() -> None:
                 print(
                     f"  {name:26}{change:+7.1%}   90 % sampling interval {low:+.0%} to {high:+.0%}"
                 )
+    print("\nThe lowest stripe at a step of 0.0008 s, over the reference:")
+    lowest = medians(fine[fine["im"] == fine["im"].min()], groups)
+    print((medians(finer, groups) / lowest - 1).map("{:+.1%}".format).to_string())
 
 
 if __name__ == "__main__":

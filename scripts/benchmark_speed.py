@@ -64,7 +64,7 @@ def show(name: str, seconds: float, table: pd.DataFrame, baseline: float) -> Non
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--records", type=int, default=44)
+    parser.add_argument("--records", type=int, default=16)
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
@@ -79,11 +79,15 @@ def main() -> None:
         if find_spec("opstool"):
             smart = with_script(table, records, conventional.by_opstool, options.jobs)
             show("with SmartAnalyze", *smart, baseline)
-        alone, single, _ = with_quakespan(folder, "one", 1)
-        show("quakespan, one worker", alone, single, baseline)
-    print(f"{options.jobs} workers give {alone / ours:.2f} times one")
-    for name, runs, seconds in (("one worker", single, alone), ("all", table, ours * options.jobs)):
-        print(f"outside OpenSees, {name}: {1 - runs['opensees_seconds'].sum() / seconds:.1%}")
+        write_records(folder, 44)
+        times = {}
+        for jobs in (1, options.jobs):
+            times[jobs], table, _ = with_quakespan(folder, f"whole-{jobs}", jobs)
+            outside = 1 - table["opensees_seconds"].sum() / (jobs * times[jobs])
+            print(
+                f"{len(table)} runs on {jobs}: {times[jobs]:.1f} s, {outside:.1%} outside OpenSees"
+            )
+    print(f"{options.jobs} workers give {times[1] / times[options.jobs]:.2f} times one")
     started = time.perf_counter()
     subprocess.run([sys.executable, "-m", "quakespan", "--help"], capture_output=True, check=True)
     print(f"--help: {time.perf_counter() - started:.2f} s")

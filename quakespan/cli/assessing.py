@@ -1,7 +1,7 @@
 """The assess command."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -33,21 +33,26 @@ def assess(
     print_assessment(content, str((folder / "report.html").resolve()), as_json)
 
 
-def assess_and_print(study: "Study", as_json: bool) -> None:
-    from quakespan.cli.sweeps import assess_sweep
-    from quakespan.study.reporting import assess_case
+def assess_and_print(study: "Study", as_json: bool, **more: Any) -> None:
+    """`more` joins the JSON document."""
+    from quakespan.report import sweep
+    from quakespan.study.reporting import assess_each
 
-    if study.is_sweep:
-        assess_sweep(study, as_json)
+    cases, report = assess_each(study), str(study.report_file.resolve())
+    if not study.is_sweep:
+        print_assessment(cases[study.case], report, as_json, **more)
+    elif as_json:
+        print_json(sweep.summary(cases) | {"report": report} | more)
     else:
-        print_assessment(assess_case(study), str(study.report_file.resolve()), as_json)
+        print_table(*sweep.overview(cases))
+        print(f"Report: {report}")
 
 
-def print_assessment(content: "Content", report: str, as_json: bool) -> None:
+def print_assessment(content: "Content", report: str, as_json: bool, **more: Any) -> None:
     from quakespan.report import phrases, tables
 
     if as_json:
-        print_json(tables.summary(content) | {"report": report})
+        print_json(tables.summary(content) | {"report": report} | more)
         return
     print(f"{content.name}\n{phrases.runs_by_state(content.results.counts())}")
     if rows := phrases.rate_rows(content):

@@ -62,15 +62,17 @@ def run(
         results = simulation.simulate(
             loaded, jobs=jobs, retry=retry, progress=show, scheduler=scheduler
         )
+    more = {}
     if verify:
         with progress_bar() as show:
             changes = verification.verify(
                 loaded, records=verify_records, jobs=jobs, progress=show, scheduler=scheduler
             )
+        more["verify"] = changes.to_dict("records")
         if not as_json:
             _print_changes(changes[changes["edp"].str.endswith("_max")])
             print(f"Every EDP: {loaded.results_folder / 'verify.csv'}\n")
-    assess_and_print(loaded, as_json)
+    assess_and_print(loaded, as_json, **more)
     counts = results.counts()
     if lost := counts["crashed"] + counts["timed_out"]:
         raise QuakespanError(

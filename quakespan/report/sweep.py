@@ -39,7 +39,7 @@ def overview(cases: Cases) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
                 name,
                 f"{finished} of {sum(counts.values()) + content.pending}",
                 phrases.rounded(collapse.return_period) if collapse else "-",
-                phrases.expected_loss(content) or "-",
+                phrases.expected_loss(content) + phrases.loss_interval(content) or "-",
                 str(len(found.cautions)),
             )
         )

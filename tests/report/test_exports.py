@@ -5,16 +5,19 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from quakespan.study.exports import export_openquake, export_pelicun
+from quakespan.report.openquake import write_openquake
+from quakespan.report.pelicun import write_pelicun
 from quakespan.study.outside_demands import assess_file
 
 QUICK = {"assessment.resamples": 0}
 
 
 def test_pelicun_loads_the_files_and_finds_the_same_mean_loss(outside, no_figures, tmp_path):
-    pelicun = pytest.importorskip("pelicun.assessment", reason="it comes with the test extra")
+    pelicun = pytest.importorskip(
+        "pelicun.assessment", reason="it pins older libraries; .ci/run installs it last"
+    )
     content, _ = assess_file(*outside(records=400), QUICK)
-    export_pelicun(None, content, tmp_path)
+    write_pelicun(content, tmp_path)
     assessment = pelicun.Assessment({"PrintLog": False, "Seed": 1})
     assessment.stories = 2
     assessment.demand.load_sample(str(tmp_path / "demands_2.csv"))
@@ -43,7 +46,7 @@ def test_other_plans_are_exported_as_stripes_with_their_collapses(
     outside, no_figures, tmp_path, method
 ):
     content, _ = assess_file(*outside(method, 200), QUICK)
-    export_pelicun(None, content, tmp_path)
+    write_pelicun(content, tmp_path)
     levels = pd.read_csv(tmp_path / "levels.csv")
     fitted = content.assessment.states[-1].fragility.cdf(levels["im"])
     assert list(levels["p_collapse"]) == approx(fitted, abs=0.15)
@@ -53,7 +56,7 @@ def test_other_plans_are_exported_as_stripes_with_their_collapses(
 
 def test_nrml_curves_give_back_the_rates_and_the_loss(outside, no_figures, tmp_path):
     content, _ = assess_file(*outside(), QUICK)
-    files = {x.name: ElementTree.parse(x) for x in export_openquake(None, content, tmp_path)}
+    files = {x.name: ElementTree.parse(x) for x in write_openquake(content, tmp_path)}
     im, rate = content.question.hazard.bins()
 
     def annual(name, tag):

@@ -46,3 +46,11 @@ def test_verify_repeats_the_same_scales_under_other_methods(study_file, method):
     study = qs.load_study(study_file, {"analysis.method": method, "analysis.ida.runs": 3})
     qs.simulate(study)
     assert set(qs.verify(study, records=2)["runs"]) == {2 if method == "cloud" else 6}
+
+
+def test_export_writes_each_format_from_the_stored_runs(command, study_file):
+    assert command("export", study_file, "pelicun")[0] == 2
+    qs.simulate(qs.load_study(study_file))
+    for name, ending in (("pelicun", ".csv"), ("openquake", ".xml")):
+        status, written, _ = command("export", study_file, name, "--json")
+        assert status == 0 and written["files"][0].endswith(ending)
