@@ -56,8 +56,13 @@ class WorkControl:
         self._hold(displacement)
         return self._balance()
 
-    def settle(self) -> bool:
-        """After a failed move, let the model creep through a thick fluid to a new equilibrium."""
+    def creep(self, displacement: float) -> bool:
+        """Go to a displacement as if through a thick fluid, and wait for equilibrium there.
+
+        Across a fracture, Newton's method can land on an equilibrium that no motion leads to.
+        """
+        ops.remove("loadPattern", self._pattern)
+        self._hold(displacement)
         ops.rayleigh(_VISCOSITY, 0.0, 0.0, 0.0)
         gravity.execute(self._solver)
         ops.integrator("Newmark", 1.5, 1.0)  # these values leave no high frequency ringing
@@ -66,10 +71,10 @@ class WorkControl:
         for _ in range(_MOST_CREEP_STEPS):
             if not _SHORTEST_CREEP < step < _SETTLED_CREEP:
                 break
-            step *= 1.5 if self._creep(step) else 0.25
+            step *= 1.5 if self._flow(step) else 0.25
         return self._balance()
 
-    def _creep(self, step: float) -> bool:
+    def _flow(self, step: float) -> bool:
         for algorithm in (("Newton",), *procedure.ALGORITHMS):
             ops.algorithm(*algorithm)
             if ops.analyze(1, step) == 0:

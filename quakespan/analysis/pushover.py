@@ -39,6 +39,8 @@ class _Path:
     def __init__(self, model: Model, control: WorkControl) -> None:
         self._model, self._control = model, control
         self._limits = [*model.events, *model.collapse]
+        # One entry more, so that a model with no limits has a room too.
+        self._sudden = np.array([*(limit.sudden for limit in self._limits), False])
         signals = [limit.signal for limit in self._limits]
         signals += [signal for loop in model.loops for signal in (loop.deformation, loop.force)]
         self._channels: dict[Channel, list[float]] = {each: [] for each in channels_of(signals)}
@@ -52,31 +54,33 @@ class _Path:
     def advance(self, target: float, step: float) -> bool:
         """One step toward `target`, shortened so as to stop just before the next event."""
         here, finest = self.displacements[-1], step * _FINEST
-        size = min(step, max(self._room() - finest / 2, finest))
+        rooms = self._rooms()
+        size = min(step, max(rooms.min() - finest / 2, finest))
+        breaking = (rooms[self._sudden] < 2 * finest).any()
         while True:
-            there = (
-                target if abs(target - here) <= size else here + math.copysign(size, target - here)
-            )
-            if self._control.move(there):
+            left = target - here
+            there = target if abs(left) <= size else here + math.copysign(size, left)
+            if not breaking and self._control.move(there):
                 break
-            if size <= finest:
-                if self._control.settle():
+            if breaking or size <= finest:
+                if self._control.creep(there):
                     break
                 return False
             size /= 4
         self._note(there)
         return True
 
-    def _room(self) -> float:
-        """How far it is to the next event, if every signal keeps its present rate."""
+    def _rooms(self) -> Floats:
+        """How far it is to each event, if every signal keeps its rate; at most four last steps."""
         if len(self._margins) < 2:
-            return 0.0
+            return np.zeros(self._sudden.size)
         before, now = self._margins[-2:]
         last = abs(self.displacements[-1] - self.displacements[-2])
         pending = np.array([limit.label not in self._events for limit in self._limits], dtype=bool)
-        closing = pending & (now < before)
-        rooms = now[closing] / (before - now)[closing] * last
-        return min(float(rooms.min(initial=np.inf)), 4 * last)
+        closing = np.flatnonzero(pending & (now < before))
+        rooms = np.full(self._sudden.size, 4 * last)
+        rooms[closing] = np.minimum(now[closing] / (before - now)[closing], 4) * last
+        return rooms
 
     def _note(self, displacement: float) -> None:
         self.displacements.append(displacement)

@@ -1,7 +1,7 @@
 """What is measured on a model: signals, the EDPs drawn from them, and limits on them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -147,6 +147,8 @@ class Limit:
     event: str
     signal: Signal
     value: float
+    sudden: bool = field(default=False, repr=False)
+    """Whether a force vanishes there. It steers pushover only, so is no part of a run's name."""
 
     @property
     def label(self) -> str:

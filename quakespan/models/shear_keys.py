@@ -102,4 +102,6 @@ class ShearKey(Table):
                 at_yield = contact.clearance + contact.strength / contact.stiffness
                 if at_yield < self.fracture_deformation:
                     model.events.append(Limit(name, "yields", signal, at_yield))
-            model.events.append(Limit(name, "breaks", signal, self.fracture_deformation))
+            model.events.append(
+                Limit(name, "breaks", signal, self.fracture_deformation, sudden=True)
+            )

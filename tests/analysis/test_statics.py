@@ -141,3 +141,14 @@ def test_cycles_past_the_peak_lose_strength_and_absorb_energy(humboldt):
 def test_bad_pushover_arguments_are_refused(humboldt, arguments, words):
     with pytest.raises(qs.InputError, match=words):
         qs.pushover(humboldt(), **arguments)
+
+
+@pytest.mark.parametrize(("fibers", "step"), [(10, 0.002), (14, 0.002), (10, 0.005), (20, 0.001)])
+def test_a_fracture_leads_to_the_same_events_at_any_step_or_fibers(humboldt, fibers, step):
+    """Of two keys in series, the one that has stretched more breaks, and that spares the other."""
+    pattern = [-1, -2, -2, -1, -1, -2, -2, -1, 1, 2, 2, 1]
+    study = humboldt({"bridge.sections.pier.fibers": fibers})
+    events = qs.pushover(study, pattern=pattern, step=step).events
+    broken = [x.component for x in events if x.event == "breaks"]
+    assert broken == ["pier 6 left key", "pier 3 right key"]
+    assert {x.component for x in events if x.event == "hinges"} == {"pier 4", "pier 5"}
