@@ -13,6 +13,7 @@ import quakespan as qs
 REFERENCE = {
     "solver.step": 0.001,
     "solver.adaptive": False,
+    "solver.alpha": 0.8,
     "solver.tolerance": 1e-6,
     "bridge.sections.pier.fibers": 20,
 }
@@ -49,8 +50,12 @@ def main() -> None:
                     f"  {name:26}{change:+7.1%}   90 % sampling interval {low:+.0%} to {high:+.0%}"
                 )
     print("\nThe lowest stripe at a step of 0.0008 s, over the reference:")
-    lowest = medians(fine[fine["im"] == fine["im"].min()], groups)
-    print((medians(finer, groups) / lowest - 1).map("{:+.1%}".format).to_string())
+    lowest, ours = (each[each["im"] == fine["im"].min()] for each in (fine, default))
+    change = medians(finer, groups) / medians(lowest, groups) - 1
+    print(change.map("{:+.1%}".format).to_string())
+    print("\nThe default over the reference, run by run, in that stripe:")
+    ratios = np.log(ours.set_index("record")[groups] / lowest.set_index("record")[groups])
+    print(ratios.agg(["mean", "std"]).T.map("{:+.1%}".format).to_string())
 
 
 if __name__ == "__main__":

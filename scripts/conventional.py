@@ -1,6 +1,6 @@
 """The Humboldt Bay bridge as a careful engineer would script it by hand: the benchmark's baseline.
 
-It is the example's bridge, with the same hinge under each pier, the same integrator, the same free
+It is the example's bridge, with the same hinge under each pier, the HHT integrator, the same free
 vibration and the same stop at collapse. What is conventional is the rest: a grid of fibers, a fixed
 step of 0.005 s taken one call at a time, text recorders, and a tight tolerance. It shares no model
 code with quakespan, so it also checks the builder.

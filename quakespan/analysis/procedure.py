@@ -41,6 +41,6 @@ def shaking(model: Model, settings: Solver) -> list[Command]:
         *solver(model, model.system, settings.tolerance, 12),
         # Second order, and it damps the frequencies that the step cannot follow. GeneralizedAlpha
         # is no substitute: OpenSees's leaves alpha_m out of the residual, and so is first order.
-        Command("integrator", ("HHT", 0.8)),
+        Command("integrator", ("HHT", settings.alpha)),
         Command("analysis", ("Transient",)),
     ]

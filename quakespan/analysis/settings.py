@@ -17,6 +17,8 @@ class Solver(Table):
     step: Annotated[Duration, Field(ge=1e-5, le=0.05)] = 0.0025
     adaptive: Switch = True
     """Whether steps up to eight times as long are taken while the shaking is weak."""
+    alpha: Annotated[Positive, Field(ge=0.67, le=1)] = 0.95
+    """Of the integrator. Less damps high frequencies more, and lowers the demands of impacts."""
     free_vibration: Annotated[Duration, Field(le=600)] = 8.0
     tolerance: Annotated[PositiveFraction, Field(le=1e-3)] = 1e-4
     """The unbalanced force at which a step is accepted, as a share of the weight."""
