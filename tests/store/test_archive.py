@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -102,3 +104,13 @@ def test_a_second_writer_is_refused(tmp_path):
         locked(tmp_path),
     ):
         pass
+
+
+def test_a_version_1_file_still_opens_whole():
+    results = qs.load_results(Path(__file__).with_name("version-1.h5"))
+    assert results.header == replace(HEADER, properties={"concrete": "kPa"})
+    assert list(results.runs) == ["run1"] and list(results.earlier[0].runs) == ["run2"]
+    (current,) = results.runs.values()
+    assert current.label == replace(run(1).label, sample=3, properties={"concrete": 3e4})
+    assert current.outcome == run(1).outcome
+    assert results.earlier[0].runs["run2"] == run(2, Status.COLLAPSED)
