@@ -56,7 +56,7 @@ def logarithmic(axes: Axes, which: str) -> None:
         low, high = sorted(axis.get_view_interval())
         if high < 100 * low:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.0f}" if x >= 1 else f"{x:g}"))
+        axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.12g}"))
         axis.set_minor_formatter(NullFormatter())
 
 

@@ -110,7 +110,8 @@ def _risk(cases: Cases) -> Figure:
         )
     for axes, (mechanism, states) in zip(plots, rates.items(), strict=True):
         _by_case(axes, cases, states)
-        axes.set(title=mechanism, ylabel="Annual rate", ylim=(0, None))
+        highest = max(rate for each in states.values() for rate in each.values())
+        axes.set(title=mechanism, ylabel="Annual rate", ylim=(0, 1.15 * highest or 1))
         if any(states):
             axes.legend()
     return figure
