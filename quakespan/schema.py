@@ -41,6 +41,15 @@ def under(key: str) -> Iterator[None]:
 
 
 @contextmanager
+def at_key(key: str) -> Iterator[None]:
+    """Turns a complaint about input into a fault of `key`."""
+    try:
+        yield
+    except InputError as error:
+        raise KeyFault(key, str(error)) from None
+
+
+@contextmanager
 def blaming(source: object, data: Mapping[str, Any]) -> Iterator[None]:
     """Turns a fault in a key of `data` into an InputError that names the file, key and value."""
     try:

@@ -170,9 +170,7 @@ def _check_signals(model: RecordedModel) -> None:
     """OpenSees answers a wrong tag with a zero or with nothing, so ask now."""
     if not model.edps:
         raise InputError("the function declares no EDP; add one with model.edp(...)")
-    signals = [edp.signal for edp in model.edps] + [limit.signal for limit in model.collapse]
-    signals += [each for loop in model.loops for each in (loop.deformation, loop.force)]
-    for channel in channels_of(signals):
+    for channel in channels_of(model.outcome_signals + model.loop_signals):
         if isinstance(channel, ElementValue):
             known = channel.element in ops.getEleTags()
             values = ops.eleResponse(channel.element, *channel.query) if known else ()

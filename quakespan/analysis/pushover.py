@@ -41,8 +41,7 @@ class _Path:
         self._limits = [*model.events, *model.collapse]
         # One entry more, so that a model with no limits has a room too.
         self._sudden = np.array([*(limit.sudden for limit in self._limits), False])
-        signals = [limit.signal for limit in self._limits]
-        signals += [signal for loop in model.loops for signal in (loop.deformation, loop.force)]
+        signals = [limit.signal for limit in self._limits] + model.loop_signals
         self._channels: dict[Channel, list[float]] = {each: [] for each in channels_of(signals)}
         self._margins: list[Floats] = []
         self._events: dict[str, Event] = {}

@@ -35,8 +35,7 @@ def simulate(
     gravity.stand(model)
     standing = time.perf_counter() - started
     stretches = schedule(record, solver, _period(model))
-    signals = [edp.signal for edp in model.edps] + [limit.signal for limit in model.collapse]
-    signals += [each for loop in model.loops if loops for each in (loop.deformation, loop.force)]
+    signals = model.outcome_signals + (model.loop_signals if loops else [])
     channels, recovery = channels_of(signals) + velocities(model), Recovery()
 
     # A Path series is zero at its last sample, so that sample is an added zero.

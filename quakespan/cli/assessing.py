@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from quakespan.cli.options import AsJson, Settings, StudyFile, open_study
+from quakespan.cli.options import AsJson, Settings, StudyFile, open_study, overrides
 from quakespan.cli.printing import print_json, print_table
 
 if TYPE_CHECKING:
@@ -26,10 +26,9 @@ def assess(
     if demands is None:
         assess_and_print(open_study(study, settings), as_json)
         return
-    from quakespan.schema import parse_setting
     from quakespan.study.outside_demands import assess_file
 
-    content, folder = assess_file(study, demands, dict(map(parse_setting, settings or ())))
+    content, folder = assess_file(study, demands, overrides(settings))
     print_assessment(content, str((folder / "report.html").resolve()), as_json)
 
 

@@ -4,7 +4,7 @@ Commands import the library when they run, not before, so that `--help` answers 
 """
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -26,11 +26,16 @@ Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Cores to use; by
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 
-def open_study(path: Path, settings: list[str] | None) -> "Study":
+def overrides(settings: list[str] | None) -> dict[str, Any]:
     from quakespan.schema import parse_setting
+
+    return dict(map(parse_setting, settings or ()))
+
+
+def open_study(path: Path, settings: list[str] | None) -> "Study":
     from quakespan.study.study import load_study
 
-    return load_study(path, dict(parse_setting(text) for text in settings or ()))
+    return load_study(path, overrides(settings))
 
 
 def numbers(text: str, option: str) -> list[float]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from quakespan.models.responses import Edp, Limit, Loop, X, Y
+from quakespan.models.responses import Edp, Limit, Loop, Signal, X, Y
 from quakespan.units import GRAVITY
 
 Argument = int | float | str
@@ -102,6 +102,15 @@ class Model:
     def weight(self) -> float:
         """The weight that moves with the deck, in kN."""
         return GRAVITY * sum(self.masses.values())
+
+    @property
+    def outcome_signals(self) -> list[Signal]:
+        """What a run's demands and its collapse are read from."""
+        return [edp.signal for edp in self.edps] + [limit.signal for limit in self.collapse]
+
+    @property
+    def loop_signals(self) -> list[Signal]:
+        return [signal for loop in self.loops for signal in (loop.deformation, loop.force)]
 
     def inertia(self, node: int) -> tuple[float, ...]:
         """The mass that is lumped at each of a node's freedoms."""

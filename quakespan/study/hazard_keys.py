@@ -27,7 +27,7 @@ from quakespan.postproc.sources import (
     ground_motion_model,
 )
 from quakespan.records.measures import Measure
-from quakespan.schema import KeyFault, Switch, Table
+from quakespan.schema import KeyFault, Switch, Table, at_key
 from quakespan.study.intensity_keys import STRONGEST, MeasureName, levels_in_unit
 from quakespan.units import Positive, PositiveFraction
 
@@ -101,10 +101,8 @@ class HazardPoints(Table):
         return self._typed(spectrum_levels(im.periods[0], self.periods, self.spectra))
 
     def curve(self, im: Measure, folder: Path) -> Hazard:
-        try:
+        with at_key("spectra" if self.file is None else "file"):
             points = self._points(im, folder)
-        except InputError as error:
-            raise KeyFault("spectra" if self.file is None else "file", str(error)) from None
         if self.kind == "table":
             return TableHazard(*points)
         return (GumbelHazard if self.kind == "gumbel" else PowerLawHazard).fit(*points)
@@ -143,13 +141,11 @@ class HazardSources(Table):
         if im.damping != 0.05:
             raise KeyFault("im", "the ground-motion models are for 5 % damping; use that")
         measure = im.periods[0] if im.kind in ("Sa", "RotD50") else im.kind
-        try:
+        with at_key("im"):
             model = ground_motion_model(self.model, measure, self.vs30)
             return SourceHazard(
                 [x.source() for x in self.sources], model, self.truncation or np.inf
             )
-        except InputError as error:
-            raise KeyFault("im", str(error)) from None
 
 
 HazardKeys = Annotated[NoHazard | HazardPoints | HazardSources, Field(discriminator="kind")]

@@ -39,18 +39,23 @@ def _traces(case: Study, opensees: str) -> Iterator[Trace]:
             for at, records in _stripes(case, suite, levels).items():
                 for variant, record in _pairs(case, records):
                     yield Trace(setting, variant, suite, record, levels=at)
+        elif analysis.method == "ida":
+            for variant, record in _pairs(case, suite.records):
+                yield Trace(setting, variant, suite, record, ida=analysis.ida)
         else:
             for variant, record in _pairs(case, suite.records):
-                if analysis.method == "ida":
-                    yield Trace(setting, variant, suite, record, ida=analysis.ida)
-                else:
-                    scales = [record.scale * each for each in analysis.scales]
-                    if not suite.allows(max(scales)):
-                        raise InputError(
-                            f"{case.path}: analysis.scales takes {record.name} to {max(scales):g} "
-                            "times, past records.max_scale; lower the one or raise the other"
-                        )
-                    yield Trace(setting, variant, suite, record, scales=scales)
+                yield Trace(setting, variant, suite, record, scales=_scales(case, suite, record))
+
+
+def _scales(case: Study, suite: Suite, record: Record) -> list[float]:
+    """A record's factors in a cloud."""
+    scales = [record.scale * each for each in case.keys.analysis.scales]
+    if not suite.allows(max(scales)):
+        raise InputError(
+            f"{case.path}: analysis.scales takes {record.name} to {max(scales):g} times, past "
+            "records.max_scale; lower the one or raise the other"
+        )
+    return scales
 
 
 def _stripes(

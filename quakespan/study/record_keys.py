@@ -1,14 +1,13 @@
 """The `[records]` table of a study file."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from quakespan.errors import InputError, suggest
+from quakespan.errors import suggest
 from quakespan.records.cautions import listed, record_cautions
 from quakespan.records.files import find_files
 from quakespan.records.fitting import Fitting
@@ -18,19 +17,11 @@ from quakespan.records.reading import is_excluded, read_records, read_suite_tabl
 from quakespan.records.record import Record
 from quakespan.records.recordings import by_recording, horizontals
 from quakespan.records.suite import Aim, Suite, check_suite
-from quakespan.schema import KeyFault, Switch, Table
+from quakespan.schema import KeyFault, Switch, Table, at_key
 from quakespan.study.record_process_keys import ProcessKeys
 from quakespan.study.record_synthetic_keys import SyntheticKeys
 from quakespan.study.record_target_keys import RangeKeys, SelectKeys, TargetKeys, beside, seconds
 from quakespan.units import Duration, Positive
-
-
-@contextmanager
-def _at(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise KeyFault(key, str(error)) from None
 
 
 class RecordKeys(Table):
@@ -76,13 +67,13 @@ class RecordKeys(Table):
     def load(self, folder: Path, first_period: Callable[[], float]) -> Suite:
         """The prepared records. `first_period` runs OpenSees, so it is called only if needed."""
         source = "table" if self.table else "files" if self.files else "suite"
-        with _at(source):
+        with at_key(source):
             found = self._read(folder)
         found += self.synthetic.records() if self.synthetic else []
         records, remarks = self._wanted(found)
-        with _at(source):
+        with at_key(source):
             check_suite(records)
-        with _at("process"):
+        with at_key("process"):
             pool, companions = self.process.apply(records)
         aims = self._aims(folder, first_period)
         suite = Suite(pool, companions, self.scale_by == "recording", self.max_scale, aims, remarks)
@@ -130,20 +121,20 @@ class RecordKeys(Table):
         periods = fitted.ends(first_period) if fitted else None
         aims = []
         for index, keys in enumerate([self.target] if self.target else self.targets):
-            with _at("target" if self.target else f"targets[{index}]"):
+            with at_key("target" if self.target else f"targets[{index}]"):
                 aims.append(Aim(keys.target(folder), periods, keys.level))
         return aims
 
     def _fitted(self, suite: Suite, first_period: Callable[[], float]) -> Suite:
         records, companions = [], []
         for aim in suite.aims:
-            with _at("select" if self.select else "match"):
+            with at_key("select" if self.select else "match"):
                 fitting = Fitting(suite, aim)
                 if keys := self.select:
                     anchor = seconds(keys.anchor, first_period) if keys.anchor else None
                     fitting.select(keys.count, keys.ends(first_period), anchor)
             if self.match:
-                with _at("match"):
+                with at_key("match"):
                     fitting.match(self.match.ends(first_period))
             records += fitting.records
             companions += fitting.companions

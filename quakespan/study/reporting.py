@@ -18,7 +18,7 @@ def assess(study: Study) -> Assessment:
     """Fragilities, rates and losses from the stored runs, written to the results folder too."""
     if study.is_sweep:
         raise InputError(f"{study.path}: is a sweep; use assess_cases for its assessments")
-    return assess_case(study).assessment
+    return _assess_case(study, Stored.read(study)).assessment
 
 
 def assess_cases(study: Study) -> dict[str, Assessment]:
@@ -28,15 +28,15 @@ def assess_cases(study: Study) -> dict[str, Assessment]:
 
 def assess_each(study: Study) -> dict[str, Content]:
     stored = Stored.read(study)
-    contents = {case.case: assess_case(case, stored) for case in study.cases}
+    contents = {case.case: _assess_case(case, stored) for case in study.cases}
     if study.is_sweep:
         folders = {case.case: case.output_folder for case in study.cases}
         write_sweep(contents, folders, study.output_folder)
     return contents
 
 
-def assess_case(study: Study, stored: Stored | None = None) -> Content:
-    results, pending = (stored or Stored.read(study)).results(study)
+def _assess_case(study: Study, stored: Stored) -> Content:
+    results, pending = stored.results(study)
     if not results.runs:
         case = f' (the case "{study.case}")' if study.case else ""
         raise InputError(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from quakespan.analysis.cluster import cluster_workers
 from quakespan.analysis.jobs import opensees_version
-from quakespan.analysis.plans import Lookup, Survey, Trace, survey
+from quakespan.analysis.plans import Survey, Trace, survey
 from quakespan.analysis.sandbox import Sandbox
 from quakespan.analysis.workers import cores, local_workers
 from quakespan.errors import InputError
@@ -116,12 +116,8 @@ class Stored:
         outcomes = {name: run.outcome for table in tables for name, run in table.runs.items()}
         return cls(outcomes, stored.header.opensees_version)
 
-    @property
-    def lookup(self) -> Lookup:
-        return lambda label: self.outcomes.get(label.run)
-
     def survey(self, study: Study) -> Survey:
-        return survey(plan(study, self.opensees), self.lookup)
+        return survey(plan(study, self.opensees), lambda label: self.outcomes.get(label.run))
 
     def results(self, study: Study) -> tuple[Results, int]:
         """The runs that belong to the study as it now reads, and how many more it asks for."""
