@@ -25,9 +25,14 @@ _KINDS = {
     "acceleration": ("standard_gravity", "0.5 g"),
     "velocity": ("m/s", "30 cm/s"),
     "frequency": ("Hz", "25 Hz"),
+    "angle": ("degree", "35 deg"),
+    "moment": ("kN*m", "900 kip*ft"),
+    "moment per radian": ("kN*m/radian", "2e6 kN*m/rad"),
+    "dashpot": ("kN*s/m", "4000 kN*s/m"),
+    "rotary dashpot": ("kN*m*s/radian", "2e4 kN*m*s/rad"),
 }
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
-_FACTOR = r"[A-Za-zµ_%]+(?:(?:\^|\*\*)?-?\d)?"
+_FACTOR = r"[A-Za-zµ_%°]+(?:(?:\^|\*\*)?-?\d)?"
 _UNIT = re.compile(rf"{_FACTOR}(?:\s*[*/]\s*{_FACTOR}){{0,4}}")
 
 
@@ -57,7 +62,9 @@ def unit_factor(unit: str, kind: str) -> float:
     spelt = re.sub(r"(?<=[A-Za-z])(\d)", r"**\1", spelt)
     if kind == "acceleration":
         spelt = re.sub(r"^(?:g|G)$", "standard_gravity", spelt).replace("gal", "Gal")
-    elif kind in ("force", "force per length", "stress"):
+    elif kind == "angle":
+        spelt = spelt.replace("°", "deg")
+    elif inside.startswith(("kN", "kPa")):
         spelt = re.sub(r"\blbs?\b", "lbf", spelt)
     from pint import DimensionalityError, PintError
 
@@ -113,6 +120,11 @@ Stress = Annotated[float, Field(gt=0), _reads("stress")]
 StressOrZero = Annotated[float, Field(ge=0), _reads("stress")]
 Density = Annotated[float, Field(gt=0), _reads("density")]
 Mass = Annotated[float, Field(ge=0), _reads("mass")]
+Angle = Annotated[float, Field(ge=0, lt=90), _reads("angle")]
+Moment = Annotated[float, Field(gt=0), _reads("moment")]
+RotaryStiffness = Annotated[float, Field(gt=0), _reads("moment per radian")]
+Dashpot = Annotated[float, Field(ge=0), _reads("dashpot")]
+RotaryDashpot = Annotated[float, Field(ge=0), _reads("rotary dashpot")]
 Duration = Annotated[float, Field(gt=0), _reads("time")]
 Frequency = Annotated[float, Field(gt=0), _reads("frequency")]
 Speed = Annotated[float, Field(gt=0), _reads("velocity")]

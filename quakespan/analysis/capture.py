@@ -19,8 +19,9 @@ import numpy as np
 from quakespan.analysis.engine import ops
 from quakespan.analysis.recorder import channels_of
 from quakespan.errors import InputError, suggest
+from quakespan.models.commands import Argument, Command
 from quakespan.models.declarations import Declarations
-from quakespan.models.model import Argument, Command, Member, RecordedModel
+from quakespan.models.model import Member, RecordedModel
 from quakespan.models.responses import ElementValue
 
 # Commands that only ask or write, and so are no part of the model.

@@ -4,19 +4,41 @@ from collections.abc import Iterable
 
 from quakespan.analysis import procedure
 from quakespan.analysis.engine import ops
+from quakespan.analysis.recovery import Recovery
 from quakespan.errors import AnalysisError
-from quakespan.models.model import Command, Model
+from quakespan.models.commands import Command
+from quakespan.models.model import Model
+from quakespan.models.responses import X
 
 
 def execute(commands: Iterable[Command]) -> None:
-    for name, arguments in commands:
-        if getattr(ops, name)(*arguments) and name == "analyze":
+    for command in commands:
+        try:
+            failed = getattr(ops, command.name)(*command.arguments)
+        except ops.OpenSeesError:
+            if not (other := procedure.fallback(command)):
+                raise
+            failed = getattr(ops, other.name)(*other.arguments)
+        if failed and command.name == "analyze":
             raise AnalysisError("the model's own analysis of gravity does not converge")
 
 
-def stand(model: Model) -> None:
-    """Leaves OpenSees at time zero, with gravity held constant."""
+def stand(model: Model, released: bool = True) -> None:
+    """Leaves OpenSees at time zero, with gravity held constant.
+
+    Soil stays on its fixed supports unless it is to be `released` onto its dashpots.
+    """
     ops.wipe()
+    if model.subsoil:
+        _stand_on_soil(model)
+        if released:
+            _release(model)
+    else:
+        _stand_alone(model)
+    ops.loadConst("-time", 0.0)
+
+
+def _stand_alone(model: Model) -> None:
     execute(model.commands())
     if not model.applies_own_gravity:
         execute(procedure.gravity(model))
@@ -25,4 +47,60 @@ def stand(model: Model) -> None:
                 f"{model.name} cannot carry its own weight (it fails past {ops.getTime():.0%} of "
                 "it); check its supports, and the units of its sections, strengths and densities"
             )
+
+
+def _stand_on_soil(model: Model) -> None:
+    """The first three stages of Zhang's section 5.4. The pores are open until the last is over."""
+    assert model.subsoil
+    execute(procedure.elastic_soil(model))
+    if ops.analyze(1) != 0:
+        raise AnalysisError(f"the soil of {model.name} has no elastic equilibrium; check its units")
+    execute(model.subsoil.plastic)
+    _settle(model, procedure.SETTLING, "under its own weight")
+    ops.wipeAnalysis()
+    ops.setTime(0.0)
+    execute(model.commands())
+    _settle(model, procedure.CONSOLIDATING, "under the bridge")
     ops.loadConst("-time", 0.0)
+    _settle(model, procedure.RESTING, "under the bridge")
+    execute(model.subsoil.undrained)
+
+
+def _settle(model: Model, steps: Iterable[float], load: str) -> None:
+    assert model.subsoil
+    execute(procedure.settling(model))
+    recovery = Recovery()
+    for step in steps:
+        crossed = ops.analyze(1, step) == 0 or recovery.cross(step)
+        moved = (max(map(abs, ops.nodeVel(node))) * step for node in ops.getNodeTags())
+        if not crossed or max(moved) > procedure.MOST_SETTLING:
+            raise AnalysisError(
+                f"the ground of {model.name} gives way {load}; check the soils' strengths, the "
+                "slopes, the embankments' height and the foundations' size"
+            )
+
+
+def _release(model: Model) -> None:
+    """The fourth stage: reactions take the place of the supports, and then nothing may move."""
+    assert model.subsoil
+    ops.reactions()
+    reactions = {node: ops.nodeReaction(node, X) for node in model.subsoil.held}
+    ops.wipeAnalysis()
+    ops.timeSeries("Constant", procedure.REACTIONS_TAG)
+    ops.pattern("Plain", procedure.REACTIONS_TAG, procedure.REACTIONS_TAG)
+    for node, reaction in reactions.items():
+        ops.remove("sp", node, X)
+        ops.load(node, reaction, 0.0)
+    execute(model.subsoil.absorbers)
+    before = {node: ops.nodeDisp(node) for node in ops.getNodeTags()}
+    _settle(model, procedure.QUIET_STEPS, "once its supports are released")
+    drift = max(
+        abs(now - then)
+        for node, earlier in before.items()
+        for now, then in zip(ops.nodeDisp(node), earlier, strict=True)
+    )
+    if not drift <= procedure.MOST_DRIFT:
+        raise AnalysisError(
+            f"the ground of {model.name} is not in equilibrium once its supports are released: it "
+            f"moves {1000 * drift:.2g} mm; check that its slopes and embankments can stand"
+        )

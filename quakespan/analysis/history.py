@@ -1,12 +1,13 @@
 """From the histories of a run to its demands."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from quakespan.arrays import Floats
-from quakespan.models.responses import Channel, Edp, Limit, Signal
+from quakespan.models.model import Model
+from quakespan.models.responses import Channel, Edp, Limit, Motion, Signal, X, Y
 from quakespan.records.record import Record
 from quakespan.store.runs import EdpColumn
 
@@ -29,10 +30,23 @@ def edp_columns(edps: Iterable[Edp]) -> dict[str, EdpColumn]:
     return columns
 
 
+def field_channels(model: Model) -> list[Channel]:
+    """What draws the deformed soil and its pore pressure."""
+    if model.subsoil is None:
+        return []
+    pressures = [cell.pressure for cell in model.subsoil.cells if cell.pressure]
+    return [
+        *(Motion(node, dof) for node in model.places for dof in (X, Y)),
+        *(channel for signal in pressures for channel, _ in signal.terms),
+    ]
+
+
 @dataclass(frozen=True)
 class History:
     time: Floats
     channels: dict[Channel, Floats]
+    ends: dict[Channel, Floats] = field(default_factory=dict)
+    """The first and the last value of the `field_channels`, which are too many to follow."""
 
     def of(self, signal: Signal) -> Floats:
         return signal.history(self.channels)
@@ -57,7 +71,8 @@ class History:
 
     def through(self, step: int) -> "History":
         kept = slice(step + 1)
-        return History(self.time[kept], {key: each[kept] for key, each in self.channels.items()})
+        channels = {key: each[kept] for key, each in self.channels.items()}
+        return History(self.time[kept], channels, self.ends)
 
     def demands(self, edps: Iterable[Edp], shaking_ends: float) -> dict[str, float]:
         demands: dict[str, float] = {}

@@ -19,14 +19,27 @@ _SHORTEST_PERIOD = 1e-6  # s; below it, a mode is one of the massless freedoms
 
 def modes(model: Model, count: int) -> list[Mode]:
     """The first `count` modes, or as many as the model has."""
+    if model.subsoil:
+        return _on_soil(model)[:count]
     gravity.stand(model)
     return list(_standing_modes(model, count))
 
 
 def main_mode(model: Model) -> Mode:
-    """Among the first modes, the one that moves the most mass along the bridge."""
+    """Among the first modes, the one that moves the most mass along the bridge.
+
+    On soil every mode moves all of it, so there it is the one in which the deck moves the most.
+    """
+    if model.subsoil:
+        return max(_on_soil(model), key=lambda mode: mode.amplification)
     gravity.stand(model)
     return standing_main_mode(model)
+
+
+def _on_soil(model: Model) -> list[Mode]:
+    from quakespan.analysis.transfer import transfer_modes  # scipy.signal is slow to import
+
+    return transfer_modes(model)
 
 
 def standing_main_mode(model: Model) -> Mode:
@@ -47,7 +60,7 @@ def _standing_modes(model: Model, count: int) -> Iterator[Mode]:
     ops.initialize()
     size = ops.systemSize()
     # ARPACK fails when asked for nearly all the modes; the dense solver is slow on large models.
-    dense = size <= _SMALL_MODEL or count > len(model.masses) / 2
+    dense = size <= _SMALL_MODEL or count > len(model.all_masses) / 2
     values = ops.eigen("-fullGenLapack" if dense else "-genBandArpack", min(count, size))
     if min(values) < (math.tau / _LONGEST_PERIOD) ** 2:
         raise AnalysisError(
@@ -61,9 +74,10 @@ def _standing_modes(model: Model, count: int) -> Iterator[Mode]:
 def _mode(model: Model, number: int, period: float) -> Mode:
     vectors = {node: np.array(ops.nodeEigenvector(node, number)) for node in model.nodes}
     along = {node: vector[model.along - 1] for node, vector in vectors.items()}
-    participation = sum(mass * along[node] for node, mass in model.masses.items())
+    masses = model.all_masses
+    participation = sum(mass * along[node] for node, mass in masses.items())
     modal_mass = sum(vector**2 @ model.inertia(node) for node, vector in vectors.items())
-    share = participation**2 / modal_mass / sum(model.masses.values())
+    share = participation**2 / modal_mass / sum(masses.values())
     motion = np.array([model.drawn(vector.tolist()) for vector in vectors.values()])
     size = math.copysign(np.abs(motion).max() or 1.0, participation)
     shape = {node: (x, y) for node, (x, y) in zip(vectors, (motion / size).tolist(), strict=True)}

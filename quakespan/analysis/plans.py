@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from quakespan.analysis.excitation import is_deconvolved
 from quakespan.analysis.hunt_and_fill import HuntAndFill
 from quakespan.analysis.jobs import Job, Variant, run_name
 from quakespan.analysis.settings import Solver
+from quakespan.models.model import Model
 from quakespan.records.measures import Measure
 from quakespan.records.record import Record
 from quakespan.records.suite import Suite
@@ -68,8 +70,11 @@ class Trace:
         setting, variant, record = self.setting, self.variant, self.record
         scale = float(f"{scale:.7g}")  # so that the run has the same name on every machine
         measures = {x.name: self.suite.intensity(record, x, scale) for x in setting.measures}
+        deciders = [variant.fingerprint, *setting.fingerprint, record.fingerprint, scale]
+        if isinstance(variant.model, Model) and is_deconvolved(variant.model, record):
+            deciders.append("deconvolved")
         label = Label(
-            run=run_name(variant.fingerprint, *setting.fingerprint, record.fingerprint, scale),
+            run=run_name(*deciders),
             record=record.name,
             recording=record.recording,
             im=im or measures[setting.measures[0].name],

@@ -21,7 +21,7 @@ def push(
     model: Model, pattern: Mapping[int, float], targets: Sequence[float], step: float
 ) -> Pushover:
     """Push to each target displacement in turn, or until the model collapses."""
-    gravity.stand(model)
+    gravity.stand(model, released=False)
     path = _Path(model, WorkControl(model, pattern))
     for target in targets:
         while path.displacements[-1] != target:

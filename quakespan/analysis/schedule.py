@@ -20,6 +20,7 @@ _FEWEST_STEPS_PER_CYCLE = 15
 # Under each share of its peak, the response is followed with this many times the shortest step.
 _MULTIPLES = {0.7: 2, 0.5: 4, 0.25: 8}
 _LONGEST_STEP = 0.02  # s, the sampling of the coarsest usual records
+_LONGEST_ON_SOIL = 0.01  # s, but in the weakest shaking: moderate cycles build pore pressure too
 _BLOCK = 0.4  # s, during which the step stays the same
 _LOOK_AROUND = 1  # blocks
 
@@ -31,8 +32,11 @@ class Stretch(NamedTuple):
     step: float
 
 
-def schedule(record: Record, solver: Solver, period: float) -> list[Stretch]:
-    """Steps that cover the record and the free vibration after it."""
+def schedule(record: Record, solver: Solver, period: float, lag: float = 0.0) -> list[Stretch]:
+    """Steps that cover the record and the free vibration after it.
+
+    Over soil, a wave takes up to `lag` to reach the bridge.
+    """
     duration = record.duration + solver.free_vibration
     if not solver.adaptive:
         return [Stretch(math.ceil(duration / solver.step - 1e-9), solver.step)]
@@ -44,13 +48,17 @@ def schedule(record: Record, solver: Solver, period: float) -> list[Stretch]:
     for ratio in _PERIOD_RATIOS:
         response = _swing(record, ratio * period)
         np.maximum.at(strength, places, response / (response.max() or 1.0))
+    back = max(math.ceil(lag / block), _LOOK_AROUND)
     windows = np.lib.stride_tricks.sliding_window_view(
-        np.pad(strength, _LOOK_AROUND), 2 * _LOOK_AROUND + 1
+        np.pad(strength, (back, _LOOK_AROUND)), back + _LOOK_AROUND + 1
     )
     nearby = windows.max(axis=1)[:-1]
     multiples = np.ones(nearby.size, dtype=int)
     for share, multiple in _MULTIPLES.items():
-        if multiple * solver.step <= min(period / _FEWEST_STEPS_PER_CYCLE, _LONGEST_STEP):
+        limit = _LONGEST_ON_SOIL if lag and share > min(_MULTIPLES) else _LONGEST_STEP
+        while lag and multiple > 1 and multiple * solver.step > limit:
+            multiple //= 2
+        if multiple * solver.step <= min(period / _FEWEST_STEPS_PER_CYCLE, limit):
             multiples[nearby < share] = multiple
     return [
         Stretch(len(list(blocks)) * per_block // multiple, multiple * solver.step)

@@ -6,16 +6,31 @@ from importlib.metadata import version
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from quakespan.analysis import procedure
+from quakespan.analysis.excitation import Excitation
 from quakespan.analysis.jobs import Job
 from quakespan.analysis.schedule import schedule
-from quakespan.models.model import Command, Model
-from quakespan.models.responses import ElementValue, PastClearance, Signal
+from quakespan.models.commands import Command
+from quakespan.models.model import Model
+from quakespan.models.responses import (
+    Change,
+    Edp,
+    ElementValue,
+    Loss,
+    PastClearance,
+    Permanent,
+    Signal,
+)
 from quakespan.units import GRAVITY
 
 
+def _call(command: Command) -> str:
+    plain = f"ops.{command.name}({', '.join(map(ascii, command.arguments))})"
+    other = procedure.fallback(command)
+    return f"either(lambda: {plain}, lambda: {_call(other)})" if other else plain
+
+
 def _calls(commands: Iterable[Command]) -> str:
-    lines = [f"ops.{name}({', '.join(map(ascii, arguments))})" for name, arguments in commands]
-    return "\n    ".join(lines)
+    return "\n    ".join(map(_call, commands)) or "pass"
 
 
 def _expression(signal: Signal) -> str:
@@ -31,7 +46,14 @@ def _expression(signal: Signal) -> str:
     return text.removeprefix(" + ").strip()
 
 
-def _reducer(reduction: object) -> str:
+def _reducer(edp: Edp) -> str:
+    since = {Change: "change", Loss: "loss"}.get(type(edp.signal))
+    return f"of_{since}({_reduction(edp.reduction)})" if since else _reduction(edp.reduction)
+
+
+def _reduction(reduction: object) -> str:
+    if isinstance(reduction, Permanent):
+        return f"permanent({reduction.either_way})"
     if isinstance(reduction, PastClearance):
         return (
             f"past_clearance({reduction.closing!r}, {reduction.opening!r}, {reduction.fracture!r})"
@@ -40,7 +62,7 @@ def _reducer(reduction: object) -> str:
     return names[type(reduction).__name__]
 
 
-def script(job: Job, model: Model, period: float, motion_file: str) -> str:
+def script(job: Job, model: Model, motion: Excitation, period: float, motion_file: str) -> str:
     """Users' text enters only as Python literals."""
     templates = Environment(
         loader=PackageLoader("quakespan.analysis", "."),
@@ -58,7 +80,8 @@ def script(job: Job, model: Model, period: float, motion_file: str) -> str:
         job=job,
         model=model,
         procedure=procedure,
-        stretches=schedule(job.record, job.solver, period),
+        stretches=schedule(motion.record, job.solver, period, model.lag),
+        motion=motion,
         motion_file=motion_file,
         gravity=GRAVITY,
         version=version("quakespan"),

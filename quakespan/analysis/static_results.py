@@ -1,8 +1,20 @@
 """What modal and pushover analyses return."""
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from quakespan.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Transfer:
+    """The root mean square of the deck's motion and the piers' drift, over a rock outcrop's."""
+
+    frequency: Floats
+    deck: Floats
+    drift: Floats
 
 
 @dataclass(frozen=True)
@@ -16,6 +28,14 @@ class Mode:
     """Each node's motion along the shaking."""
     shape: dict[int, tuple[float, float]]
     """Each node's motion in the drawing, where what is out of its plane counts as upward."""
+    transfer: Transfer | None = None
+    """With no fixed support, a mode is a peak of this."""
+
+    @property
+    def amplification(self) -> float:
+        if self.transfer is None:
+            return math.nan
+        return float(np.interp(self.frequency, self.transfer.frequency, self.transfer.deck))
 
     @property
     def frequency(self) -> float:

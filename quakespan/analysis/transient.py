@@ -4,12 +4,15 @@ import math
 import time
 from pathlib import Path
 
+import numpy as np
+
 from quakespan.analysis import gravity, procedure
 from quakespan.analysis.energy import energy_flag, velocities
 from quakespan.analysis.engine import ops
-from quakespan.analysis.history import History
+from quakespan.analysis.excitation import excitation
+from quakespan.analysis.history import History, field_channels
 from quakespan.analysis.modal import standing_main_mode
-from quakespan.analysis.recorder import Recorder, channels_of, reached_now
+from quakespan.analysis.recorder import Recorder, channels_of, reached_now, read_now
 from quakespan.analysis.recovery import Recovery
 from quakespan.analysis.schedule import Stretch, schedule
 from quakespan.analysis.settings import Solver
@@ -17,10 +20,9 @@ from quakespan.errors import AnalysisError
 from quakespan.models.model import Model
 from quakespan.records.record import Record
 from quakespan.store.runs import Outcome, Status
-from quakespan.units import GRAVITY
 
-_STEPS_PER_CALL = 200
-_PERIOD_IF_LOOSE = 0.5  # s, for a model that has no stiffness until its gaps close
+_STEPS_PER_CALL, _STEPS_PER_CALL_ON_SOIL = 200, 10  # between looks for a collapse
+_PERIOD_IF_LOOSE = 0.5  # s, for a model that has no fixed support, or open gaps
 
 
 def outcome(model: Model, record: Record, scale: float, solver: Solver) -> Outcome:
@@ -32,20 +34,21 @@ def simulate(
 ) -> tuple[Outcome, History]:
     """With `loops`, the history also holds every component's force and deformation."""
     started = time.perf_counter()
+    motion = excitation(model, record, scale)
+    record, standing = motion.record, -time.perf_counter()
     gravity.stand(model)
-    standing = time.perf_counter() - started
-    stretches = schedule(record, solver, _period(model))
+    standing += time.perf_counter()
+    stretches = schedule(record, solver, _period(model), model.lag)
     signals = model.outcome_signals + (model.loop_signals if loops else [])
     channels, recovery = channels_of(signals) + velocities(model), Recovery()
 
-    # A Path series is zero at its last sample, so that sample is an added zero.
-    samples = ("-dt", record.dt, "-values", *record.acceleration.tolist(), 0.0)
-    ops.timeSeries("Path", procedure.SHAKING_TAG, *samples, "-factor", scale * GRAVITY)
-    gravity.execute(procedure.shaking(model, solver))
+    at_rest = {channel: read_now(channel) for channel in field_channels(model) if loops}
+    gravity.execute([motion.series(), *procedure.shaking(model, solver)])
     recorder = Recorder(channels, Path())
     converged, shaking = _march(model, stretches, recovery)
 
-    history = History(*recorder.finish())
+    ends = {channel: np.array([value, read_now(channel)]) for channel, value in at_rest.items()}
+    history = History(*recorder.finish(), ends)
     status, cause = Status.COMPLETED, ""
     # The whole history decides, so the outcome does not depend on when the march looked.
     if collapse := history.first_reached(model.collapse):
@@ -54,7 +57,7 @@ def simulate(
     elif not converged:
         status, cause = Status.UNCONVERGED, f"no equilibrium after {history.time[-1]:.3f} s"
     if history.is_finite():
-        flag = energy_flag(model, record, scale, history)
+        flag = energy_flag(model, record, motion.scale, history)
     else:
         status = Status.UNCONVERGED
         flag = cause = "the response is not a number"
@@ -68,6 +71,7 @@ def simulate(
         recoveries=recovery.count,
         recovery=recovery.describe(),
         flag=flag,
+        cutoff=motion.cutoff,
         seconds=time.perf_counter() - started,
         opensees_seconds=standing + shaking,
     ), history
@@ -75,12 +79,15 @@ def simulate(
 
 def stepping_period(model: Model) -> float:
     """The period that a model's time steps are planned by."""
-    gravity.stand(model)
+    if not model.subsoil:
+        gravity.stand(model)
     return _period(model)
 
 
 def _period(model: Model) -> float:
     """Rounded, so that every machine takes the same steps."""
+    if model.subsoil:
+        return _PERIOD_IF_LOOSE
     try:
         return float(f"{standing_main_mode(model).period:.2g}")
     except (AnalysisError, ops.OpenSeesError):
@@ -90,11 +97,12 @@ def _period(model: Model) -> float:
 def _march(model: Model, stretches: list[Stretch], recovery: Recovery) -> tuple[bool, float]:
     """Advance to the end or to collapse: whether every step was crossed, and the solver's time."""
     end = solving = 0.0
+    most = _STEPS_PER_CALL_ON_SOIL if model.subsoil else _STEPS_PER_CALL
     for count, step in stretches:
         end += count * step
         while (left := round((end - ops.getTime()) / step)) > 0:
             started = time.perf_counter()
-            crossed = ops.analyze(min(left, _STEPS_PER_CALL), step) == 0 or recovery.cross(step)
+            crossed = ops.analyze(min(left, most), step) == 0 or recovery.cross(step)
             solving += time.perf_counter() - started
             if not crossed or reached_now(model.collapse):
                 return crossed, solving

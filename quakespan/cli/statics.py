@@ -18,6 +18,7 @@ def modal(
 ) -> None:
     """The bridge's periods under its own weight."""
     from quakespan.report.canvas import save_figure
+    from quakespan.report.ground_figures import transfer_functions
     from quakespan.report.model_figures import mode_shapes
     from quakespan.study import statics
 
@@ -25,19 +26,24 @@ def modal(
     found = statics.modal(loaded, modes)
     figure = loaded.results_folder / "figures" / "modes.png"
     save_figure(lambda: mode_shapes(loaded.model, found[:6]), figure)
-    rows = [(n, x.period, x.frequency, x.mass_share) for n, x in enumerate(found, 1)]
+    keys = ["mode", "period_s", "frequency_hz", "mass_share"]
+    rows = [[n, x.period, x.frequency, x.mass_share] for n, x in enumerate(found, 1)]
+    last = ("Mass along the shaking", "{:.1%}")
+    curves = figure.with_name("transfer_functions.png")
+    if found[0].transfer:
+        save_figure(lambda: transfer_functions(found), curves)
+        keys, last = [*keys, "amplification"], ("Deck over rock", "{:.1f}")
+        rows = [[*row, x.amplification] for row, x in zip(rows, found, strict=True)]
     if as_json:
-        keys = ("mode", "period_s", "frequency_hz", "mass_share")
         print_json([dict(zip(keys, row, strict=True)) for row in rows])
         return
     print_table(
-        ("Mode", "Period [s]", "Frequency [Hz]", "Mass along the shaking"),
-        [
-            (str(n), f"{period:.4f}", f"{hertz:.3f}", f"{share:.1%}")
-            for n, period, hertz, share in rows
-        ],
+        ("Mode", "Period [s]", "Frequency [Hz]", last[0]),
+        [(str(x[0]), f"{x[1]:.4f}", f"{x[2]:.3f}", last[1].format(x[-1])) for x in rows],
     )
     print(f"Shapes: {figure}")
+    if found[0].transfer:
+        print(f"With no fixed support, these are the peaks of the transfer functions: {curves}")
 
 
 def pushover(

@@ -1,5 +1,6 @@
 """The validate command."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,14 +18,17 @@ def validate(
         typer.Argument(metavar="[ID]...", help="Such as H4; by default, the quick ones."),
     ] = None,
     full: Annotated[
-        bool, typer.Option("--full", help="Add the slow ones, which take minutes.")
+        bool, typer.Option("--full", help="Add the slow ones, which take an hour.")
     ] = False,
+    folder: Annotated[
+        Path | None, typer.Option(help="Keep the slow ones' runs here, and resume from them.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Published values beside computed ones."""
     from quakespan.validation import catalogue
 
-    rows = catalogue.validate(ids or (), full=full)
+    rows = catalogue.validate(ids or (), full=full, folder=folder)
     if as_json:
         print_json([row.as_dict() for row in rows])
     else:

@@ -4,38 +4,58 @@ from itertools import accumulate
 
 from quakespan.errors import InputError
 from quakespan.models.bridge import Abutment, Bridge, ContinuousJoint
-from quakespan.models.model import Model
+from quakespan.models.damping import damp
+from quakespan.models.ground.supports import Support, check_support
+from quakespan.models.ground.terrain import Lumped, terrain
+from quakespan.models.model import Member, Model
 from quakespan.models.piers import Pier
-from quakespan.models.responses import Edp, Limit, PositivePeak, Signal, Y
+from quakespan.models.responses import Edp, Limit, PositivePeak, Signal, X, Y
 from quakespan.models.shear_keys import Seat
 from quakespan.units import GRAVITY
 
-_FIXED = (1, 1, 1)
-
 
 def build_bridge(bridge: Bridge) -> Model:
-    """The whole bridge."""
-    model = Model(bridge.name, damping=bridge.damping.commands())
-    stations = [0.0, *accumulate(bridge.deck.spans)]
-    halves = _half_span_masses(bridge)
-    start = _abutment(model, bridge, "left", stations[0], halves[0])
-    for index in range(len(bridge.bents)):
-        end, next_start = _bent(model, bridge, index, stations[index + 1], halves)
+    """The whole bridge. What does not fit its ground raises a KeyFault."""
+    model, halves = Model(bridge.name), _half_span_masses(bridge)
+    ground = terrain(model, bridge.site, bridge.sections)
+    left, *middle, right = supports = _supports(bridge, halves)
+    ground.prepare(supports)
+    start = _abutment(ground, bridge, left)
+    for index, support in enumerate(middle):
+        end, next_start = _bent(ground, bridge, index, support, halves)
         _span(model, bridge, start, end, halves[index])
         start = next_start
-    end = _abutment(model, bridge, "right", stations[-1], halves[-1])
-    _span(model, bridge, start, end, halves[-1])
+    _span(model, bridge, start, _abutment(ground, bridge, right), halves[-1])
+    damp(model, bridge.damping, ground.bases)
     return model
 
 
 def build_pier(bridge: Bridge, number: int) -> Model:
-    """Pier `number` alone (the leftmost is 1), under its share of the deck."""
+    """Pier `number` alone (the leftmost is 1), on a fixed base under its share of the deck."""
     if not 1 <= number <= len(bridge.bents):
         raise InputError(f"there is no pier {number}; the bridge has {len(bridge.bents)}, from 1")
-    model = Model(f"{bridge.name}, pier {number}", damping=bridge.damping.commands())
-    top = _pier(model, bridge, number - 1, 0.0)
+    model = Model(f"{bridge.name}, pier {number}")
+    top = _stand_pier(model, bridge, number - 1, 0.0, None)
     model.add_mass(top, sum(_half_span_masses(bridge)[number - 1 : number + 1]))
+    damp(model, bridge.damping)
     return model
+
+
+def _supports(bridge: Bridge, halves: list[float]) -> list[Support]:
+    stations, site, supports = [0.0, *accumulate(bridge.deck.spans)], bridge.site, []
+    for place, (key, part) in enumerate(bridge.supports.items()):
+        x, mass = stations[place], sum(halves[max(place - 1, 0) : place + 1])
+        name = None if bridge.ground.kind == "fixed" else part.foundation
+        if isinstance(part, Abutment):
+            component = "right" if place else "left"
+            y = min(site.profile(x).top, 0.0) if bridge.has_layers else 0.0
+        else:
+            component, y = str(place), -part.column.height
+            mass += part.cap_mass + _pier(bridge, place - 1).mass
+        foundation = None if name is None else bridge.foundations[name]
+        supports.append(Support(component, x, y, GRAVITY * mass, name, foundation))
+        check_support(supports[-1], key, site, bridge.sections)
+    return supports
 
 
 def _half_span_masses(bridge: Bridge) -> list[float]:
@@ -53,38 +73,56 @@ def _span(model: Model, bridge: Bridge, start: int, end: int, half_mass: float) 
             model.deck_nodes.append(node)
 
 
-def _pier(model: Model, bridge: Bridge, index: int, x: float) -> int:
-    bent = bridge.bents[index]
-    column = bent.column
-    pier = Pier(
+def _pier(bridge: Bridge, index: int) -> Pier:
+    column = bridge.bents[index].column
+    return Pier(
         number=index + 1,
         column=column,
-        section=bridge.sections[column.section],
+        section=bridge.section_of(column),
         splice=None if column.splice is None else bridge.splices[column.splice],
         p_delta=bridge.p_delta,
         collapse_drift=bridge.collapse.drift_ratio,
     )
-    top = pier.build(model, model.node(x, -column.height, _FIXED))
+
+
+def _stand_pier(model: Model, bridge: Bridge, index: int, x: float, base: int | None) -> int:
+    bent = bridge.bents[index]
+    foot = base or model.anchor(x, -bent.column.height)
+    top = _pier(bridge, index).build(model, foot, fixed=base is None)
     model.add_mass(top, bent.cap_mass)
     return top
 
 
-def _abutment(model: Model, bridge: Bridge, side: str, x: float, mass: float) -> int:
+def _abutment(ground: Lumped, bridge: Bridge, support: Support) -> int:
+    model, side, x = ground.model, support.component, support.x
     abutment: Abutment = getattr(bridge.abutments, side)
-    ground, deck = model.node(x, 0.0, _FIXED), model.node(x, 0.0, (0, 1, 0))
-    nodes = (ground, deck) if side == "left" else (deck, ground)
-    seat = Seat("abutment", side, f"{side} abutment", *nodes, mass * GRAVITY)
+    if (base := ground.base(support)) is None:
+        wall, deck = model.anchor(x, 0.0), model.node(x, 0.0, (0, 1, 0))
+    else:
+        # The seat follows the foundation, with no lever arm: the fill holds the wall upright.
+        wall, deck = model.node(x, 0.0, (0, 0, 1)), model.node(x, 0.0)
+        model.add("equalDOF", base, wall, X, Y)
+        model.add("equalDOF", base, deck, Y)
+        model.members.append(Member("abutment", base, wall))
+        model.add_mass(base, abutment.mass, buried=True)
+        if abutment.backfill:
+            ground.back(
+                support, base, abutment.backfill.material(model, -1 if side == "left" else 1)
+            )
+    nodes = (wall, deck) if side == "left" else (deck, wall)
+    seat = Seat("abutment", side, f"{side} abutment", *nodes, support.weight)
     bridge.connections[abutment.connection].build(model, seat)
     _watch_seat(model, seat, abutment.seat_width)
     return deck
 
 
 def _bent(
-    model: Model, bridge: Bridge, index: int, x: float, halves: list[float]
+    ground: Lumped, bridge: Bridge, index: int, support: Support, halves: list[float]
 ) -> tuple[int, int]:
     """Returns the nodes where the span on the left ends and the one on the right starts."""
     joint, number = bridge.bents[index].joint, index + 1
-    top = _pier(model, bridge, index, x)
+    model, x = ground.model, support.x
+    top = _stand_pier(model, bridge, index, x, ground.base(support))
     left_weight, right_weight = (GRAVITY * mass for mass in halves[index : index + 2])
 
     def resting_node() -> int:

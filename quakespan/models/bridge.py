@@ -7,10 +7,14 @@ from pydantic import Field, model_validator
 
 from quakespan.errors import suggest
 from quakespan.models.damping import Damping
+from quakespan.models.ground.foundations import Foundation
+from quakespan.models.ground.keys import Ground
+from quakespan.models.ground.profile import Site
+from quakespan.models.ground.soils import Soil
 from quakespan.models.materials import LapSplice, Modulus
 from quakespan.models.piers import LONGEST_SPLICE, Column
-from quakespan.models.sections import Section, check_density
-from quakespan.models.shear_keys import ShearKey
+from quakespan.models.sections import ConcreteSection, Section, check_density
+from quakespan.models.shear_keys import Contact, ShearKey
 from quakespan.schema import KeyFault, Switch, Table
 from quakespan.units import Area, Density, Length, LineLoad, Mass, PositiveFraction, SecondMoment
 
@@ -48,7 +52,12 @@ class Seated(Table):
 
 
 class Abutment(Seated):
+    """On a foundation it moves, with its `mass`, and the `backfill` resists it from behind."""
+
     connection: str
+    foundation: str | None = None
+    mass: Mass = 0.0
+    backfill: Contact | None = None
 
 
 class Abutments(Table):
@@ -75,6 +84,7 @@ class Bent(Table):
     column: Column
     joint: Annotated[ContinuousJoint | ExpansionJoint, Field(discriminator="kind")]
     cap_mass: Mass = 0.0
+    foundation: str | None = None
 
 
 class Collapse(Table):
@@ -84,7 +94,7 @@ class Collapse(Table):
 
 
 class Bridge(Table):
-    """A straight bridge on a fixed base, shaken along its axis."""
+    """A straight bridge, shaken along its axis."""
 
     name: str = "Bridge"
     deck: Deck
@@ -93,6 +103,9 @@ class Bridge(Table):
     sections: dict[str, Section] = Field(default_factory=dict)
     splices: dict[str, LapSplice] = Field(default_factory=dict)
     connections: dict[str, ShearKey]
+    foundations: dict[str, Foundation] = Field(default_factory=dict)
+    soils: dict[str, Soil] = Field(default_factory=dict)
+    ground: Ground = Ground()
     damping: Damping
     collapse: Collapse
     p_delta: Switch = False
@@ -108,11 +121,36 @@ class Bridge(Table):
             if name not in defined:
                 raise KeyFault(key, f"is not among the [{table}]; {suggest(name, defined)}")
         for index, bent in enumerate(self.bents):
+            if not isinstance(self.sections[bent.column.section], ConcreteSection):
+                raise KeyFault(f"bents[{index}].column.section", "must be a concrete section")
             self._check_height(bent.column, f"bents[{index}].column.height")
         return self
 
+    @property
+    def site(self) -> Site:
+        return Site(self.ground, self.soils, sum(self.deck.spans))
+
+    @property
+    def has_layers(self) -> bool:
+        return bool(self.ground.layers) and self.ground.kind != "fixed"
+
+    def section_of(self, column: Column) -> ConcreteSection:
+        section = self.sections[column.section]
+        assert isinstance(section, ConcreteSection)
+        return section
+
+    @property
+    def supports(self) -> dict[str, Abutment | Bent]:
+        """From left to right, by their keys."""
+        bents = {f"bents[{index}]": bent for index, bent in enumerate(self.bents)}
+        return {
+            "abutments.left": self.abutments.left,
+            **bents,
+            "abutments.right": self.abutments.right,
+        }
+
     def _check_height(self, column: Column, key: str) -> None:
-        if not self.sections[column.section].least_size <= column.height <= _TALLEST_PIER:
+        if not self.section_of(column).least_size <= column.height <= _TALLEST_PIER:
             raise KeyFault(
                 key,
                 f"must lie between the section's size and {_TALLEST_PIER:g} m; check the units "
@@ -137,3 +175,16 @@ class Bridge(Table):
                 yield f"{key}.column.splice", column.splice, "splices", self.splices
             for side in ("connection",) if bent.joint.kind == "continuous" else ("left", "right"):
                 yield f"{key}.joint.{side}", getattr(bent.joint, side), *connections
+        for key, support in self.supports.items():
+            if support.foundation is not None:
+                yield f"{key}.foundation", support.foundation, "foundations", self.foundations
+        for name, foundation in self.foundations.items():
+            if foundation.kind == "pile-group":
+                key = f"foundations.{name}"
+                yield f"{key}.section", foundation.section, "sections", self.sections
+                if foundation.cap:
+                    yield f"{key}.cap.section", foundation.cap.section, "sections", self.sections
+        for index, layer in enumerate(self.ground.layers):
+            yield f"ground.layers[{index}].soil", layer.soil, "soils", self.soils
+        if self.ground.embankments:
+            yield "ground.embankments.soil", self.ground.embankments.soil, "soils", self.soils

@@ -1,11 +1,14 @@
 """Viscous damping, as the user states it."""
 
+from collections.abc import Sequence
 from math import tau
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from quakespan.models.model import Command
+from quakespan.models.commands import Command
+from quakespan.models.model import Model
+from quakespan.models.responses import X
 from quakespan.schema import Table
 from quakespan.units import Duration, Fraction
 
@@ -13,8 +16,8 @@ from quakespan.units import Duration, Fraction
 class NoDamping(Table):
     kind: Literal["none"]
 
-    def commands(self) -> list[Command]:
-        return []
+    def factors(self) -> tuple[float, float]:
+        return 0.0, 0.0
 
 
 class MassDamping(Table):
@@ -24,8 +27,8 @@ class MassDamping(Table):
     ratio: Fraction
     period: Duration
 
-    def commands(self) -> list[Command]:
-        return [Command("rayleigh", (2 * self.ratio * tau / self.period, 0.0, 0.0, 0.0))]
+    def factors(self) -> tuple[float, float]:
+        return 2 * self.ratio * tau / self.period, 0.0
 
 
 class RayleighDamping(Table):
@@ -38,10 +41,36 @@ class RayleighDamping(Table):
     ratio: Fraction
     periods: tuple[Duration, Duration]
 
-    def commands(self) -> list[Command]:
+    def factors(self) -> tuple[float, float]:
         first, second = (tau / period for period in self.periods)
         on_stiffness = 2 * self.ratio / (first + second)
-        return [Command("rayleigh", (on_stiffness * first * second, 0.0, 0.0, on_stiffness))]
+        return on_stiffness * first * second, on_stiffness
 
 
 Damping = Annotated[NoDamping | MassDamping | RayleighDamping, Field(discriminator="kind")]
+
+
+def damp(model: Model, damping: Damping, bases: Sequence[int] = ()) -> None:
+    """Over soil that moves, the mass term acts between each mass and the nearest of the `bases`.
+
+    OpenSees's own would drag against the motion of the ground itself, and damp the soil too.
+    """
+    on_mass, on_stiffness = damping.factors()
+    if isinstance(damping, NoDamping):
+        return
+    if model.subsoil is None:
+        model.damping.append(Command("rayleigh", (on_mass, 0.0, 0.0, on_stiffness)))
+        return
+    for node, mass in model.masses.items():
+        base = min(bases, key=lambda each: abs(model.nodes[each][0] - model.nodes[node][0]))
+        dashpot = ("-mat", model.material("Elastic", 0.0, on_mass * mass), "-dir", X)
+        element = ("zeroLength", model.tag("element"), base, node, *dashpot)
+        model.damping.append(Command("element", element))
+    if on_stiffness:
+        beams = [x.arguments[1] for x in model.structure if _is_beam(x)]
+        factors = ("-rayleigh", 0.0, 0.0, 0.0, on_stiffness)
+        model.damping.append(Command("region", (1, "-eleOnly", *beams, *factors)))
+
+
+def _is_beam(command: Command) -> bool:
+    return command.name == "element" and str(command.arguments[0]).endswith("BeamColumn")

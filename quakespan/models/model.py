@@ -6,17 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from quakespan.models.commands import Argument, Command
+from quakespan.models.ground.subsoil import Subsoil
 from quakespan.models.responses import Edp, Limit, Loop, Signal, X, Y
 from quakespan.units import GRAVITY
 
-Argument = int | float | str
-
-
-class Command(NamedTuple):
-    """One call of OpenSeesPy."""
-
-    name: str
-    arguments: tuple[Argument, ...]
+_STIFF = (1e3, 3e7, 1e3)  # the area, modulus and second moment of a beam that does not bend
+_FARTHEST, _SLOT, _NODES_A_SLOT = 20_000.0, 0.25, 5_000  # m, m; tags stay under 2**31
+CONSOLIDATION = 100.0
+"""The seconds over which soil is given the weight of a bridge."""
 
 
 class Member(NamedTuple):
@@ -36,7 +34,11 @@ class Model:
     damping: list[Command] = field(default_factory=list)
     nodes: dict[int, tuple[float, float]] = field(default_factory=dict)
     masses: dict[int, float] = field(default_factory=dict)
+    buried: dict[int, float] = field(default_factory=dict)
+    """The masses of the foundations, which do not move with the deck."""
     rotary_inertias: dict[int, float] = field(default_factory=dict)
+    subsoil: Subsoil | None = None
+    """With it, displacements are not relative to the ground, for the bedrock moves too."""
     members: list[Member] = field(default_factory=list)
     deck_nodes: list[int] = field(default_factory=list)
     """The ends of the spans from left to right; an expansion joint has two."""
@@ -48,6 +50,8 @@ class Model:
     along: int = X
     """The freedom in which the ground shakes."""
     up: int = Y
+    in_order: bool = False
+    """OpenSees's own numbering cannot see ties between nodes, and makes soil much slower."""
     constraints: tuple[Argument, ...] = ("Plain",)
     system: tuple[Argument, ...] = ("ProfileSPD",)
     _tags: Counter[str] = field(default_factory=Counter)
@@ -71,6 +75,10 @@ class Model:
     def material(self, kind: str, *arguments: Argument) -> int:
         return self.define("uniaxialMaterial", kind, *arguments)
 
+    def kind_of(self, material: int) -> str:
+        kinds = (x for x in self.structure if x.name == "uniaxialMaterial")
+        return next(str(x.arguments[0]) for x in kinds if x.arguments[1] == material)
+
     def fiber_section(self, fibers: tuple[tuple[float, float, int], ...]) -> int:
         """A section of (offset, area, material) fibers."""
         if fibers not in self._defined:
@@ -80,8 +88,15 @@ class Model:
                 self.add("fiber", offset, 0.0, area, material)
         return self._defined[fibers]
 
+    def node_tag(self, x: float) -> int:
+        """With `in_order`, tags rise from left to right, and the equations follow them."""
+        if not self.in_order:
+            return self.tag("node")
+        slot = round((x + _FARTHEST) / _SLOT)
+        return slot * _NODES_A_SLOT + self.tag(f"node in slot {slot}")
+
     def node(self, x: float, y: float, fixed: tuple[int, int, int] | None = None) -> int:
-        tag = self.tag("node")
+        tag = self.node_tag(x)
         self.nodes[tag] = (x, y)
         self.add("node", tag, x, y)
         if fixed:
@@ -94,14 +109,37 @@ class Model:
         self.add("element", kind, tag, start, end, *arguments)
         return tag
 
-    def add_mass(self, node: int, mass: float) -> None:
+    def anchor(self, x: float, y: float) -> int:
+        """A node that is fixed to the ground."""
+        return self.node(x, y, (1, 1, 1))
+
+    def stiff_link(self, role: str, start: int, end: int) -> None:
+        straight = self.define("geomTransf", "Linear")
+        self.element(role, "elasticBeamColumn", start, end, *_STIFF, straight)
+
+    def add_mass(self, node: int, mass: float, buried: bool = False) -> None:
         """Lump a mass at a node; gravity acts on it too."""
-        self.masses[node] = self.masses.get(node, 0.0) + mass
+        masses = self.buried if buried else self.masses
+        masses[node] = masses.get(node, 0.0) + mass
+
+    @property
+    def all_masses(self) -> dict[int, float]:
+        return self.masses | {n: m + self.masses.get(n, 0.0) for n, m in self.buried.items()}
 
     @property
     def weight(self) -> float:
         """The weight that moves with the deck, in kN."""
         return GRAVITY * sum(self.masses.values())
+
+    @property
+    def places(self) -> dict[int, tuple[float, float]]:
+        """The nodes of the bridge, and those of its soil."""
+        return self.nodes | (self.subsoil.nodes if self.subsoil else {})
+
+    @property
+    def lag(self) -> float:
+        """The longest that a wave takes from the bedrock to the bridge, once the soil softens."""
+        return round(2 * self.subsoil.travel_time, 3) if self.subsoil else 0.0
 
     @property
     def outcome_signals(self) -> list[Signal]:
@@ -110,11 +148,15 @@ class Model:
 
     @property
     def loop_signals(self) -> list[Signal]:
-        return [signal for loop in self.loops for signal in (loop.deformation, loop.force)]
+        probes = self.subsoil.probes if self.subsoil else []
+        pairs = [(x.deformation, x.force) for x in self.loops] + [
+            (x.strain, x.stress) for x in probes
+        ]
+        return [signal for pair in pairs for signal in pair]
 
     def inertia(self, node: int) -> tuple[float, ...]:
         """The mass that is lumped at each of a node's freedoms."""
-        mass = self.masses.get(node, 0.0)
+        mass = self.masses.get(node, 0.0) + self.buried.get(node, 0.0)
         return mass, mass, self.rotary_inertias.get(node, 0.0)
 
     def drawn(self, motion: Sequence[float]) -> tuple[float, float]:
@@ -123,14 +165,16 @@ class Model:
 
     def commands(self) -> list[Command]:
         """Everything that OpenSees needs before the gravity analysis."""
-        massive = sorted(self.masses.keys() | self.rotary_inertias.keys())
+        masses = self.all_masses
+        massive = sorted(masses.keys() | self.rotary_inertias.keys())
+        slowly = ("-factor", 1 / CONSOLIDATION) if self.subsoil else ()
         return [
             Command("model", ("basic", "-ndm", 2, "-ndf", 3)),
             *self.structure,
             *(Command("mass", (node, *self.inertia(node))) for node in massive),
-            Command("timeSeries", ("Linear", 1)),
+            Command("timeSeries", ("Linear", 1, *slowly)),
             Command("pattern", ("Plain", 1, 1)),
-            *(Command("load", (n, 0.0, -GRAVITY * m, 0.0)) for n, m in self.masses.items()),
+            *(Command("load", (n, 0.0, -GRAVITY * m, 0.0)) for n, m in masses.items()),
         ]
 
     @property
@@ -140,7 +184,7 @@ class Model:
     def fingerprint(self) -> str:
         """A hash of all that can change a run's result, and of nothing else."""
         content = (self.commands(), self.damping, self.edps, self.collapse)
-        return hashlib.sha256(repr(content).encode()).hexdigest()
+        return hashlib.sha256(f"{content!r}{self.subsoil or ''}".encode()).hexdigest()
 
 
 @dataclass

@@ -18,6 +18,7 @@ from quakespan.models.responses import (
     Peak,
     Residual,
     Signal,
+    X,
 )
 from quakespan.models.sections import ConcreteSection
 from quakespan.schema import Table, Whole
@@ -69,12 +70,14 @@ class Pier:
     def mass(self) -> float:
         return self.section.density * self.section.area * self.column.height * self.column.count
 
-    def build(self, model: Model, base: int) -> int:
+    def build(self, model: Model, base: int, fixed: bool = True) -> int:
         """Stand the pier on the node `base`, and return the node at its top."""
         x, y = model.nodes[base]
         height, copies = self.column.height, self.column.count
         top = model.node(x, y + height)
         model.add_mass(top, self.mass / 2)
+        if not fixed:
+            model.add_mass(base, self.mass / 2, buried=True)
         model.pier_tops.append(top)
         section, splice = self.section, self.splice
         length = splice.length if splice and splice.length else LOBATTO_END_WEIGHT * height
@@ -87,7 +90,7 @@ class Pier:
         shaft = section.build(model, steel, section.fibers // (2 if splice else 1), copies)
         lowest = section.build(model, bars, section.fibers, copies, gauge)
         sections = [lowest, shaft, shaft, shaft, section.uncracked(model, copies)]
-        foot, hinge = self._hinge(model, base, sections.pop(0)) if hinged else (base, None)
+        foot, hinge = self._hinge(model, base, fixed, sections.pop(0)) if hinged else (base, None)
         count = len(sections)
         rule = (count, *sections, *LOBATTO_POINTS[-count:], *weights[-count:])
         element = model.element(
@@ -106,8 +109,10 @@ class Pier:
             self._watch_bars(model, element, ("section", "1", "deformation"), gauge)
         return top
 
-    def _hinge(self, model: Model, base: int, section: int) -> tuple[int, int]:
-        foot = model.node(*model.nodes[base], fixed=(1, 0, 0))
+    def _hinge(self, model: Model, base: int, fixed: bool, section: int) -> tuple[int, int]:
+        foot = model.node(*model.nodes[base], fixed=(1, 0, 0) if fixed else None)
+        if not fixed:
+            model.add("equalDOF", base, foot, X)
         # The rotation's own term in a beam's consistent mass matrix.
         model.rotary_inertias[foot] = self.mass * self.column.height**2 / 105
         upright = ("-orient", 0.0, 1.0, 0.0)

@@ -71,6 +71,24 @@ class Signal:
 
 
 @dataclass(frozen=True)
+class Change(Signal):
+    """Counted from its value under gravity."""
+
+    def history(self, channels: Mapping[Channel, Floats]) -> Floats:
+        values = super().history(channels)
+        return values - values[0]
+
+
+@dataclass(frozen=True)
+class Loss(Signal):
+    """The share of its value under gravity that has been lost."""
+
+    def history(self, channels: Mapping[Channel, Floats]) -> Floats:
+        values = super().history(channels)
+        return 1 - values / values[0]
+
+
+@dataclass(frozen=True)
 class Peak:
     """The largest size, in either direction."""
 
@@ -95,11 +113,24 @@ class Residual:
     """
 
     def of(self, time: Floats, values: Floats, shaking_ends: float) -> float:
-        if time[-1] <= shaking_ends:
-            return np.nan
-        window = np.hanning(2001)
-        after = np.interp(np.linspace(shaking_ends, time[-1], window.size), time, values)
-        return abs(float(np.average(after, weights=window)))
+        return abs(_offset(time, values, shaking_ends)) if time[-1] > shaking_ends else np.nan
+
+
+@dataclass(frozen=True)
+class Permanent:
+    """The same offset, or in a run that ends early, the last value."""
+
+    either_way: bool
+
+    def of(self, time: Floats, values: Floats, shaking_ends: float) -> float:
+        left = _offset(time, values, shaking_ends) if time[-1] > shaking_ends else float(values[-1])
+        return abs(left) if self.either_way else max(left, 0.0)
+
+
+def _offset(time: Floats, values: Floats, shaking_ends: float) -> float:
+    window = np.hanning(2001)
+    after = np.interp(np.linspace(shaking_ends, time[-1], window.size), time, values)
+    return float(np.average(after, weights=window))
 
 
 @dataclass(frozen=True)
@@ -116,7 +147,7 @@ class PastClearance:
         return float(max(values.max() - self.opening, -values.min() - self.closing, 0.0))
 
 
-Reduction = Peak | PositivePeak | Residual | PastClearance
+Reduction = Peak | PositivePeak | Residual | Permanent | PastClearance
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ def is_suite_table(file: File) -> bool:
     return heading_row(unpack_sheet(data, str(file.path), MOST_TABLE_MEGABYTES)) is not None
 
 
-def is_excluded(name: str, patterns: Sequence[str]) -> bool:
+def is_named(name: str, patterns: Sequence[str]) -> bool:
     return any(fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns)
 
 
@@ -108,7 +108,7 @@ def read_suite_table(
     found: list[tuple[Path, Record]] = []
     paired = set()
     for entry in entries:
-        if not is_excluded(Path(entry.file).stem, exclude):
+        if not is_named(Path(entry.file).stem, exclude):
             file = _listed(entry, path.parent, pool)
             try:
                 channels = file.channels(entry.given)

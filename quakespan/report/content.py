@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quakespan.arrays import Floats
+from quakespan.models.ground.profile import Site
 from quakespan.models.model import Model
 from quakespan.postproc.findings import Assessment
 from quakespan.postproc.hazard import log_log
@@ -35,6 +36,7 @@ class Content:
     assessment: Assessment
     currency: str
     model: Model | None = None
+    site: Site | None = None
     suite: Suite | None = None
     pending: int = 0
 

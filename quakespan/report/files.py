@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from quakespan.report import (
     detail_figures,
     detail_tables,
+    ground_figures,
     model_figures,
     record_figures,
     risk_figures,
@@ -60,6 +61,7 @@ def write_outputs(content: Content, folder: Path) -> None:
 
 def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
     found, model, suite = content.assessment, content.model, content.suite
+    site = content.site
     level = float(content.table["im"].quantile(0.5, interpolation="lower"))
     on_paper = content.question.fragility == "probability-paper"
     figures = {
@@ -79,6 +81,7 @@ def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
     }
     return {
         "bridge": (lambda: model_figures.drawing(model)) if model else None,
+        "ground": (lambda: ground_figures.site_drawing(model, site)) if model and site else None,
         "spectra": (lambda: record_figures.spectra(suite, content.measure, level))
         if suite
         else None,

@@ -15,20 +15,24 @@ _SYMBOLS = {"key": (ORANGE, "s", "shear key"), "splice": (RED, "o", "lap splice"
 _MOST_LABELS = 14
 
 
-def _members(axes: Axes, model: Model, places: Mapping[int, tuple[float, float]]) -> None:
+def draw_members(
+    axes: Axes, model: Model, places: Mapping[int, tuple[float, float]], thin: bool = False
+) -> None:
     for member in model.members:
         x, y = np.transpose([places[member.start], places[member.end]])
         if member.role in _SYMBOLS:
             colour, marker, label = _SYMBOLS[member.role]
-            axes.plot(x[:1], y[:1], marker, color=colour, markersize=5, label=label, zorder=3)
+            axes.plot(
+                x[:1], y[:1], marker, color=colour, markersize=5 - 2 * thin, label=label, zorder=3
+            )
         else:
             colour, width = _LINES.get(member.role, (BLACK, 1.5))
-            axes.plot(x, y, color=colour, linewidth=width, label=member.role)
+            axes.plot(x, y, color=colour, linewidth=width * (1 - 0.4 * thin), label=member.role)
 
 
 def drawing(model: Model) -> Figure:
     figure, (axes,) = panels(1, height=2.6)
-    _members(axes, model, model.nodes)
+    draw_members(axes, model, model.nodes)
     if not model.deck_nodes:
         masses = np.transpose([model.nodes[node] for node in model.masses])
         axes.plot(*masses, "o", color=BLUE, label="mass")
@@ -39,7 +43,7 @@ def drawing(model: Model) -> Figure:
         axes.annotate(str(number), model.nodes[top], xytext=(5, -16), textcoords="offset points")
     handles, labels = axes.get_legend_handles_labels()
     unique = dict(zip(labels, handles, strict=True))
-    figure.legend(unique.values(), unique.keys(), loc="outside upper center", ncols=6)
+    figure.legend(unique.values(), unique.keys(), loc="outside upper center", ncols=8)
     axes.set(xlabel="Along the bridge [m]", ylabel="Height [m]")
     axes.margins(y=0.15)
     return figure
@@ -54,8 +58,10 @@ def mode_shapes(model: Model, modes: Sequence[Mode]) -> Figure:
             ends = np.transpose([model.nodes[member.start], model.nodes[member.end]])
             axes.plot(*ends, color="#dddddd", linewidth=1)
         moved = {n: tuple(np.add(at, reach * mode.shape[n])) for n, at in model.nodes.items()}
-        _members(axes, model, moved)
-        axes.set_title(f"Mode {number}: {mode.period:.3f} s, {mode.mass_share:.0%} of the mass")
+        draw_members(axes, model, moved)
+        size = f"{mode.mass_share:.0%} of the mass"
+        size = f"amplified {mode.amplification:.1f} times" if mode.transfer else size
+        axes.set_title(f"Mode {number}: {mode.period:.3f} s, {size}")
         axes.set_axis_off()
     return figure
 

@@ -19,6 +19,8 @@ def edps(content: Content) -> pd.DataFrame:
     units = {name: unit for name, unit in properties.items() if table[name].notna().any()}
     units |= {name: column.unit for name, column in content.edps.items()}
     fixed = ["run", "record", "im", "scale", "status", *["sample"] * bool(table["sample"].any())]
+    if "cutoff" in table and table["cutoff"].any():
+        units["cutoff"] = "Hz"
     return table[[*fixed, *units]].rename(
         columns={x: with_unit(x, unit) for x, unit in units.items()}
     )

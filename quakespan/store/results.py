@@ -42,6 +42,7 @@ class Results:
             "im": header.im_unit,
             "distance": "km",
             "end_time": "s",
+            "cutoff": "Hz",
             "seconds": "s",
             "opensees_seconds": "s",
             **header.properties,

@@ -35,6 +35,8 @@ class Outcome:
     """A sign that the solution is not physical."""
     seconds: float = 0.0
     opensees_seconds: float = 0.0
+    cutoff: float = 0.0
+    """The frequency below which the record was deconvolved; 0 if it was not."""
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ def assess_runs(study: Study, results: Results, pending: int, cautions: list[str
     content = Content(
         name=study.model.name,
         model=study.model,
+        site=study.site,
         suite=study.suite,
         measure=study.measures[0],
         results=results,

@@ -1,5 +1,6 @@
 """Checks a study without running it, and estimates how long it will take."""
 
+import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,11 +12,12 @@ from quakespan.analysis.schedule import schedule
 from quakespan.analysis.workers import cores
 from quakespan.models.model import Model
 from quakespan.report.canvas import save_figure
+from quakespan.report.ground_figures import site_drawing
 from quakespan.report.model_figures import drawing
 from quakespan.study.simulation import Execution, Stored, require_standing
 from quakespan.study.study import Study
 
-_PILOT_SECONDS = 4.0
+_PILOT_SECONDS, _PILOT_SECONDS_ON_SOIL = 4.0, 1.2
 _MOST_SCHEDULES = 200
 
 
@@ -36,6 +38,9 @@ def check(study: Study, *, jobs: int | None = None) -> Check:
     require_standing(study)
     figure = study.results_folder / "figures" / "bridge.png"
     save_figure(lambda: drawing(study.model), figure)
+    if site := study.site:
+        figure = figure.with_name("ground.png")
+        save_figure(lambda: site_drawing(study.model, site), figure)
     ready = [job for job in found.ready.values() if isinstance(job.model, Model)]
     seconds = 0.0
     if ready:
@@ -49,12 +54,19 @@ def _seconds_a_run(jobs: list[Job]) -> float:
     """The cost of a step, in the strongest part of a middling run, times the steps planned."""
     pilot = sorted(jobs, key=lambda job: job.label.im)[len(jobs) // 2]
     record, solver = pilot.record, pilot.solver
-    half = round(_PILOT_SECONDS / 2 / record.dt)
+    model = pilot.model
+    assert isinstance(model, Model)
+    seconds = _PILOT_SECONDS_ON_SOIL if model.subsoil else _PILOT_SECONDS
+    half = round(seconds / 2 / record.dt)
     start = max(int(np.abs(record.acceleration).argmax()) - half, 0)
     strongest = replace(record, acceleration=record.acceleration[start : start + 2 * half])
     brief = solver.model_copy(update={"free_vibration": solver.step})
     with Sandbox() as sandbox:
-        period = sandbox.call("transient.stepping_period", pilot.model)
+        period = sandbox.call("transient.stepping_period", model)
+        started = time.perf_counter()
+        sandbox.call("gravity.stand", model)
+        standing = time.perf_counter() - started
         outcome = replace(pilot, record=strongest, solver=brief).run_in(sandbox).outcome
-    steps = [sum(count for count, _ in schedule(x.record, x.solver, period)) for x in jobs]
-    return float(np.mean(steps)) * outcome.seconds / max(outcome.steps, 1)
+    shaking = max(outcome.seconds - standing, outcome.seconds / 4)
+    steps = [sum(n for n, _ in schedule(x.record, x.solver, period, model.lag)) for x in jobs]
+    return standing + float(np.mean(steps)) * shaking / max(outcome.steps, 1)

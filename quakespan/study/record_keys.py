@@ -13,7 +13,7 @@ from quakespan.records.files import find_files
 from quakespan.records.fitting import Fitting
 from quakespan.records.formats.numerals import UNIT_CHOICES, to_g
 from quakespan.records.p695 import SUITES, load_suite
-from quakespan.records.reading import is_excluded, read_records, read_suite_table
+from quakespan.records.reading import is_named, read_records, read_suite_table
 from quakespan.records.record import Record
 from quakespan.records.recordings import by_recording, horizontals
 from quakespan.records.suite import Aim, Suite, check_suite
@@ -29,6 +29,7 @@ class RecordKeys(Table):
     files: tuple[str, ...] = ()
     table: str | None = None
     synthetic: SyntheticKeys | None = None
+    include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     units: str | None = None
     dt: Duration | None = None
@@ -102,13 +103,18 @@ class RecordKeys(Table):
 
     def _wanted(self, found: list[Record]) -> tuple[list[Record], list[str]]:
         """The records less those excluded and the spare verticals, and remarks on that."""
-        records = [record for record in found if not is_excluded(record.name, self.exclude)]
+        records = [record for record in found if not is_named(record.name, self.exclude)]
+        records = [x for x in records if not self.include or is_named(x.name, self.include)]
+        for key, patterns in (
+            ("include", self.include),
+            ("exclude", () if self.table else self.exclude),
+        ):
+            for index, pattern in enumerate(patterns):
+                if not any(is_named(record.name, [pattern]) for record in found):
+                    mend = suggest(pattern, (record.name for record in found))
+                    raise KeyFault(f"{key}[{index}]", f"matches no record's name; {mend}")
         if not records:
             raise KeyFault("exclude", "leaves no record; narrow it")
-        for index, pattern in enumerate(() if self.table else self.exclude):
-            if not any(is_excluded(record.name, [pattern]) for record in found):
-                mend = suggest(pattern, (record.name for record in found))
-                raise KeyFault(f"exclude[{index}]", f"matches no record's name; {mend}")
         if self.keep_vertical:
             return records, []
         kept = {record for group in by_recording(records) for record in horizontals(group)}

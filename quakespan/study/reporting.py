@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from quakespan.errors import InputError
 from quakespan.postproc.findings import Assessment
+from quakespan.records.site_response import CUTOFF
 from quakespan.report.content import Content
 from quakespan.report.sweep import write_sweep
 from quakespan.store.results import Results
@@ -54,7 +55,24 @@ def _cautions(study: Study, results: Results, pending: int) -> Iterator[str]:
             f"{len(flagged)} of the runs gained energy or gave NaN, so their demands may not be "
             f"physical. Look at them with `quakespan replay`: {', '.join(flagged[:_MOST_NAMED])}."
         )
+    yield from _input_cautions(study, results)
     if not study.model.collapse:
         yield "The model states no collapse criterion, so no run can count as a collapse."
     for suite, _ in study.suites[1:]:
         yield from suite.cautions()
+
+
+def _input_cautions(study: Study, results: Results) -> Iterator[str]:
+    subsoil, runs = study.model.subsoil, results.runs.values()
+    if subsoil is None:
+        return
+    if lowered := [x.outcome.cutoff for x in runs if 0 < x.outcome.cutoff < CUTOFF]:
+        yield (
+            f"Deconvolution diverged at {CUTOFF:g} Hz in {len(lowered)} of the runs. Their records "
+            f"were filtered lower, down to {min(lowered):g} Hz; see the column cutoff of edps.csv."
+        )
+    if subsoil.records_at == "site" and any(x.label.site not in ("rock", "soil") for x in runs):
+        yield (
+            "Records whose site is not known were taken as motions of a rock outcrop. State "
+            "ground.records_at in the bridge file, to match the hazard."
+        )

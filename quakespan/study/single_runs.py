@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from quakespan.analysis.excitation import excitation
 from quakespan.analysis.jobs import Job
 from quakespan.analysis.sandbox import Sandbox, call_once
 from quakespan.analysis.script import script
 from quakespan.errors import AnalysisError, InputError, suggest
 from quakespan.models.model import Model
 from quakespan.report.canvas import save_figure
+from quakespan.report.ground_figures import deformed_ground, soil_histories
 from quakespan.report.history_figures import histories_figure, loops_figure
 from quakespan.report.tables import with_unit
 from quakespan.report.writing import write_csv, writing
@@ -70,17 +72,24 @@ def replay(study: Study, run: str) -> Replay:
             timeout=solver.timeout,
             memory_gb=solver.memory_gb,
         )
-    ground = scale * history.ground(record)
+    motion = excitation(model, record, scale)
+    ground = motion.scale * history.ground(motion.record)
     columns = {"time [s]": history.time, "ground [g]": ground}
     columns |= {with_unit(edp.name, edp.unit): history.of(edp.signal) for edp in model.edps}
     for loop in model.loops:
         columns[f"{loop.component} deformation [m]"] = history.of(loop.deformation)
         columns[f"{loop.component} force [kN]"] = history.of(loop.force)
+    for probe in model.subsoil.probes if model.subsoil else ():
+        columns[f"{probe.name} shear strain"] = history.of(probe.strain)
+        columns[f"{probe.name} shear stress [kPa]"] = history.of(probe.stress)
     table, folder = pd.DataFrame(columns), study.results_folder / "replay" / job.label.run
     write_csv(table, folder / "histories.csv")
     save_figure(lambda: histories_figure(model, history, ground), folder / "histories.png")
     if model.loops:
         save_figure(lambda: loops_figure(model, history), folder / "loops.png")
+    if model.subsoil:
+        save_figure(lambda: deformed_ground(model, history), folder / "ground.png")
+        save_figure(lambda: soil_histories(model, history), folder / "soil.png")
     return Replay(job.label, outcome, stored, table, folder)
 
 
@@ -89,8 +98,9 @@ def export_openseespy(study: Study, run: str | None, folder: Path) -> list[Path]
     job, model, _ = _find(study, run)
     period = call_once("transient.stepping_period", model)
     code, motion = (folder / f"run_{job.label.run}{ending}" for ending in (".py", "_motion.txt"))
+    shaking = excitation(model, job.record, job.label.scale)
     with writing(code):
-        code.write_text(script(job, model, period, motion.name), encoding="utf-8")
+        code.write_text(script(job, model, shaking, period, motion.name), encoding="utf-8")
     with writing(motion):
-        motion.write_text("".join(f"{x!r}\n" for x in job.record.acceleration.tolist()))
+        motion.write_text("".join(f"{x!r}\n" for x in shaking.record.acceleration.tolist()))
     return [code, motion]

@@ -12,7 +12,7 @@ from quakespan.errors import InputError
 from quakespan.models.assembly import build_bridge
 from quakespan.models.bridge import Bridge
 from quakespan.models.model import Model
-from quakespan.schema import assign, read_toml, validate
+from quakespan.schema import assign, blaming, read_toml, validate
 from quakespan.store.runs import Outcome
 from quakespan.study.plan_keys import ModelKeys
 from quakespan.study.quantities import Quantity, find_quantities
@@ -36,11 +36,16 @@ def _require(prefix: str, key: str) -> str:
     return key.removeprefix(prefix)
 
 
+def _build(data: dict[str, Any], source: object) -> tuple[Bridge, Model]:
+    bridge = validate(Bridge, data, source)
+    with blaming(source, data):
+        return bridge, build_bridge(bridge)
+
+
 class BridgeSource:
     def __init__(self, file: Path, overrides: Changes) -> None:
         self._file = file
-        self.bridge = validate(Bridge, _changed(read_toml(file), overrides, BRIDGE), file)
-        self.model = build_bridge(self.bridge)
+        self.bridge, self.model = _build(_changed(read_toml(file), overrides, BRIDGE), file)
 
     def quantities(self, key: str) -> list[Quantity]:
         return find_quantities(self.bridge, _require(BRIDGE, key))
@@ -50,7 +55,7 @@ class BridgeSource:
         for number, changes in enumerate(samples, 1):
             source = f"{self._file}, in sample {number} of the random properties"
             try:
-                yield build_bridge(validate(Bridge, _changed(nominal, changes, BRIDGE), source))
+                yield _build(_changed(nominal, changes, BRIDGE), source)[1]
             except InputError as error:
                 raise InputError(f"{error}\nNarrow that distribution, or bound it.") from None
 

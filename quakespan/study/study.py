@@ -13,6 +13,7 @@ from quakespan.analysis.history import edp_columns
 from quakespan.analysis.jobs import Variant
 from quakespan.analysis.sandbox import call_once
 from quakespan.errors import InputError
+from quakespan.models.ground.profile import Site
 from quakespan.postproc.assessment import Question
 from quakespan.records.measures import Measure, needs_period, parse_measure
 from quakespan.records.record import Record
@@ -105,6 +106,11 @@ class Study:
                     "one measure, so state analysis.im with its period"
                 )
             yield case
+
+    @property
+    def site(self) -> Site | None:
+        """The layers that the bridge stands on, if any."""
+        return self.bridge.site if self.bridge and self.bridge.has_layers else None
 
     @property
     def results_file(self) -> Path:

@@ -9,7 +9,7 @@ import pandas as pd
 from quakespan.analysis.jobs import opensees_version
 from quakespan.analysis.plans import Trace
 from quakespan.errors import InputError
-from quakespan.models.sections import MOST_FIBERS
+from quakespan.models.sections import MOST_FIBERS, ConcreteSection
 from quakespan.report.writing import write_csv
 from quakespan.store.archive import FILE_NAME, Archive, locked
 from quakespan.store.results import Results
@@ -58,6 +58,7 @@ def _refined(case: Study) -> Study:
     fibers = {
         f"bridge.sections.{name}.fibers": min(2 * section.fibers, MOST_FIBERS)
         for name, section in sections.items()
+        if isinstance(section, ConcreteSection)
     }
     return case.changed({"solver.step": case.keys.solver.step / 4, "sweep": [], **fibers})
 

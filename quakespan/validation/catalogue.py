@@ -1,24 +1,36 @@
 """All the benchmarks, by their ids."""
 
 from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from quakespan.errors import InputError, suggest
-from quakespan.validation import humboldt_bay, humboldt_bay_risk, nanyun
-from quakespan.validation.rows import Row
+from quakespan.validation import humboldt_bay, humboldt_bay_ground, humboldt_bay_risk, nanyun
+from quakespan.validation.rows import Benchmarks, Row
+from quakespan.validation.workspace import Workspace
 
-_BENCHMARKS = dict(
+_MODULES = (humboldt_bay, humboldt_bay_ground, humboldt_bay_risk, nanyun)
+_BENCHMARKS: Benchmarks = dict(
     sorted(
-        (humboldt_bay.BENCHMARKS | humboldt_bay_risk.BENCHMARKS | nanyun.BENCHMARKS).items(),
+        (entry for module in _MODULES for entry in module.BENCHMARKS.items()),
         key=lambda entry: (entry[0][0], int(entry[0][1:])),
     )
 )
+_SLOW = {name for module in _MODULES for name in getattr(module, "SLOW", ())}
 
 
-def validate(ids: Iterable[str] = (), *, full: bool = False) -> list[Row]:
-    """The rows of some benchmarks; or else of the quick ones, and with `full` of the slow too."""
+def validate(
+    ids: Iterable[str] = (), *, full: bool = False, folder: str | Path | None = None
+) -> list[Row]:
+    """The rows of some benchmarks; or else of the quick ones, and with `full` of the slow too.
+
+    The slow ones keep their runs in `folder`, and so resume.
+    """
     wanted = list(dict.fromkeys(name.upper() for name in ids))
-    wanted = wanted or [name for name in _BENCHMARKS if full or name not in humboldt_bay.SLOW]
+    wanted = wanted or [name for name in _BENCHMARKS if full or name not in _SLOW]
     for name in wanted:
         if name not in _BENCHMARKS:
             raise InputError(f'"{name}" is not a benchmark; {suggest(name, _BENCHMARKS)}')
-    return [row for name in wanted for row in _BENCHMARKS[name]()]
+    with TemporaryDirectory() as scratch:
+        workspace = Workspace(Path(scratch if folder is None else folder))
+        return [row for name in wanted for row in _BENCHMARKS[name](workspace)]

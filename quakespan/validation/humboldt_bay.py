@@ -1,25 +1,24 @@
 """The Humboldt Bay Middle Channel Bridge (Y. Zhang, doctoral thesis, UC San Diego)."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from quakespan.analysis.sandbox import call_once
 from quakespan.analysis.settings import Solver
 from quakespan.analysis.static_results import Pushover
-from quakespan.examples import example_study, init
+from quakespan.examples import example_study
 from quakespan.postproc.lap_splice import lap_splice
 from quakespan.records.record import Record
+from quakespan.store.archive import load_results
 from quakespan.store.runs import Status
-from quakespan.study.simulation import simulate
 from quakespan.study.statics import modal, pushover
 from quakespan.study.study import Study, load_study
 from quakespan.units import GRAVITY
-from quakespan.validation.rows import Row, compared, within, within_absolute
+from quakespan.validation.rows import Benchmarks, Row, compared, within, within_absolute
+from quakespan.validation.workspace import Workspace
 
 _LOAD_PATTERN_2 = (-1, -2, -2, -1, -1, -2, -2, -1, 1, 2, 2, 1)  # Figure 5.25
 _KEY = "left abutment key"
@@ -40,21 +39,21 @@ def _load_when(event: str, p_delta: bool = False) -> float:
     return found.load if found else math.nan
 
 
-def _weight() -> Iterator[Row]:
+def _weight(_: Workspace) -> Iterator[Row]:
     weight = _study().model.weight
     yield within("H3", "Weight that moves with the deck", 30_000, weight, "kN", 0.05, "predicted")
 
 
-def _frequency() -> Iterator[Row]:
+def _frequency(_: Workspace) -> Iterator[Row]:
     frequency = modal(_study(), 1)[0].frequency
     yield within("H4", "Frequency, eigenanalysis", 3.05, frequency, "Hz", 0.03, "calibrated")
 
 
-def _transfer_function() -> Iterator[Row]:
+def _transfer_function(_: Workspace) -> Iterator[Row]:
     """The peak of a pier's drift over the ground's acceleration, after a pulse of 1 mm/s2."""
     model, solver = _study().model, Solver(step=0.005, adaptive=False, free_vibration=40.0)
     pulse = Record("pulse", solver.step, 1e-4 * np.hanning(9))
-    _, history = call_once("transient.simulate", model, pulse, 1.0, solver)
+    history = call_once("transient.simulate", model, pulse, 1.0, solver)[1]
     time = np.arange(0, history.time[-1], solver.step)
     drift = np.interp(time, history.time, history.of(model.loops[1].deformation))
     fade = np.exp(-0.2 * time)  # the model has no damping, so its response is faded out
@@ -67,29 +66,29 @@ def _transfer_function() -> Iterator[Row]:
     yield within("H5", "Frequency, transfer function", 3.03, peak, "Hz", 0.03, "calibrated")
 
 
-def _pier_strength() -> Iterator[Row]:
+def _pier_strength(_: Workspace) -> Iterator[Row]:
     strength = pushover(_study(), pier=2).load.max()
     yield within("H6", "Lateral strength of a 12 m pier", 500, strength, "kN", 0.1, "calibrated")
 
 
-def _key_yields() -> Iterator[Row]:
+def _key_yields(_: Workspace) -> Iterator[Row]:
     quantity = "Load when the abutment key yields"
     yield within("H8", quantity, 9_000, _load_when("yields"), "kN", 0.1, "calibrated")
 
 
-def _key_breaks() -> Iterator[Row]:
+def _key_breaks(_: Workspace) -> Iterator[Row]:
     quantity = "Load when the abutment key breaks"
     yield within("H9", quantity, 15_000, _load_when("breaks"), "kN", 0.1, "predicted")
 
 
-def _pier_share() -> Iterator[Row]:
+def _pier_share(_: Workspace) -> Iterator[Row]:
     push = _uniform()
     rising = slice(1, int(np.argmax(push.load)) + 1)
     share = np.max(push.pier_load[rising] / push.load[rising])
     yield within_absolute("H10", "Largest share that the piers carry", 0.5, share, 0.1, "predicted")
 
 
-def _p_delta() -> Iterator[Row]:
+def _p_delta(_: Workspace) -> Iterator[Row]:
     for event, published in (("yields", 0.8), ("breaks", 2.1)):
         drop = 100 * (1 - _load_when(event, p_delta=True) / _load_when(event))
         quantity = f"Drop with P-delta in the load when the key {event}"
@@ -98,13 +97,13 @@ def _p_delta() -> Iterator[Row]:
         )
 
 
-def _second_pattern() -> Iterator[Row]:
+def _second_pattern(_: Workspace) -> Iterator[Row]:
     events = pushover(_study(), pattern=_LOAD_PATTERN_2).events
     hinged = sum(event.event == "hinges" for event in events)
     yield compared("H12", "Piers that hinge under load pattern 2", 6, hinged, "piers")
 
 
-def _splice() -> Iterator[Row]:
+def _splice(_: Workspace) -> Iterator[Row]:
     """The example's 12 m pier. The splice's modulus is the secant to Table 5.3's yield point."""
     bars = np.repeat(np.linspace(-0.535, 0.535, 8), [10, 2, 2, 2, 2, 2, 2, 10])
     pier = lap_splice(
@@ -126,19 +125,18 @@ def _splice() -> Iterator[Row]:
         yield within("H7", quantity, published, 1000 * drift, "mm", 0.2, "predicted")
 
 
-def _bridge_only_drifts() -> Iterator[Row]:
+def _bridge_only_drifts(workspace: Workspace) -> Iterator[Row]:
     """Pier 1 in Test 1 of Table 8.4, under other records than the thesis's."""
     published = {0.4: 71, 1.0: 198, 1.5: 413}
     changes = {"analysis.im": "Sa(0.33)", "analysis.levels": [*published], "hazard.kind": "none"}
-    with TemporaryDirectory() as folder:
-        table = simulate(load_study(init("humboldt-bay", Path(folder) / "H16"), changes)).table()
+    table = load_results(workspace.simulated("humboldt-bay", changes).results_file).table()
     for level, drift in published.items():
         runs = table[np.isclose(table["im"], level) & (table["status"] == Status.COMPLETED)]
         quantity = f"Mean drift of pier 1 at Sa(0.33 s) = {level} g, in {len(runs)} completed runs"
         yield compared("H16", quantity, drift, 1000 * runs["pier_drift_1"].mean(), "mm")
 
 
-BENCHMARKS: dict[str, Callable[[], Iterator[Row]]] = {
+BENCHMARKS: Benchmarks = {
     "H3": _weight,
     "H4": _frequency,
     "H5": _transfer_function,

@@ -1,6 +1,6 @@
 """The Humboldt Bay bridge's hazard, rates and loss, from the tables of Y. Zhang's thesis."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -16,7 +16,8 @@ from quakespan.postproc.loss import SimulatedYears, loss_given_intensity, simula
 from quakespan.postproc.question import Question
 from quakespan.postproc.response import Response
 from quakespan.study.study import load_study
-from quakespan.validation.rows import Row, compared, within
+from quakespan.validation.rows import Benchmarks, Row, compared, within
+from quakespan.validation.workspace import Workspace
 
 _PROBABILITIES = (0.50, 0.10, 0.02)  # in 50 years
 # Table 4.1, strike-parallel, at the two periods that bracket 0.71 s.
@@ -73,7 +74,7 @@ def _hazard(site: str) -> GumbelHazard:
     return GumbelHazard.fit(_LEVELS[site], rate_from_probability(_PROBABILITIES, 50))
 
 
-def _hazard_levels() -> Iterator[Row]:
+def _hazard_levels(_: Workspace) -> Iterator[Row]:
     for site, spectra in _SPECTRA.items():
         found = spectrum_levels(0.71, _PERIODS, spectra)
         for chance, computed, level in zip(_PROBABILITIES, found, _LEVELS[site], strict=True):
@@ -81,7 +82,7 @@ def _hazard_levels() -> Iterator[Row]:
             yield within("H1", quantity, level, computed, "g", 0.03, "reproduced")
 
 
-def _hazard_rates() -> Iterator[Row]:
+def _hazard_rates(_: Workspace) -> Iterator[Row]:
     for site, rates in {"soil": (0.04, 0.02), "rock": (0.03, 0.012)}.items():
         for level, rate in zip((0.3, 0.5), rates, strict=True):
             computed = float(_hazard(site).rate(level))
@@ -104,7 +105,7 @@ def _published_demand(moments: np.ndarray, site: str) -> Demand:
     return fit_trend(_LEVELS[site][: mean.size], medians, dispersions).demand()
 
 
-def _pier_rates() -> Iterator[Row]:
+def _pier_rates(_: Workspace) -> Iterator[Row]:
     """Of the pier with the greatest mean. The sites weigh as their records do (Equation 6.28)."""
     piers = _question().mechanisms[0]
     rates = []
@@ -141,7 +142,7 @@ def _site_loss(site: str) -> tuple[dict[str, float], SimulatedYears, float]:
     return expected, years, float(-np.expm1(-bins.rate.sum()))
 
 
-def _loss() -> Iterator[Row]:
+def _loss(_: Workspace) -> Iterator[Row]:
     """The plain average of rock and soil, as in 9.3."""
     parts, years, shaken = zip(*map(_site_loss, _RECORDS), strict=True)
     totals = np.array([sum(each.values()) for each in parts]) / 1e6
@@ -157,7 +158,7 @@ def _loss() -> Iterator[Row]:
         )
 
 
-BENCHMARKS: dict[str, Callable[[], Iterator[Row]]] = {
+BENCHMARKS: Benchmarks = {
     "H1": _hazard_levels,
     "H2": _hazard_rates,
     "H15": _pier_rates,

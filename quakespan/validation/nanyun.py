@@ -1,12 +1,13 @@
 """The Nanyun Bridge under scour and earthquake (Liao, Muto and Gitomarsono, 2018)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from quakespan.postproc.demand_fits import Trend, demand_fragility, fit_trend
 from quakespan.postproc.distributions import Lognormal
-from quakespan.validation.rows import Row, within, within_absolute
+from quakespan.validation.rows import Benchmarks, Row, within, within_absolute
+from quakespan.validation.workspace import Workspace
 
 _PGA = (0.091, 0.363, 0.453, 1.007, 1.510)
 # Tables 3 to 5, by metres of scour: the ductility and its dispersion at each PGA.
@@ -24,14 +25,14 @@ def _trend(scour: int) -> Trend:
     return fit_trend(_PGA, *_DUCTILITIES[scour], "power-law")
 
 
-def _regressions() -> Iterator[Row]:
+def _regressions(_: Workspace) -> Iterator[Row]:
     for scour, constants in _TABLE_6.items():
         for letter, published in zip("abcf", constants, strict=True):
             quantity, computed = f"{letter} at {scour} m of scour", getattr(_trend(scour), letter)
             yield within("N1", quantity, published, computed, "", 0.02, "reproduced")
 
 
-def _probabilities() -> Iterator[Row]:
+def _probabilities(_: Workspace) -> Iterator[Row]:
     for state, ductility, published in (("slight", 1, 0.84), ("moderate", 2, 0.42)):
         curve = demand_fragility(_trend(4).demand(), Lognormal(ductility, _CAPACITY_DISPERSION))
         quantity = f"Probability of {state} damage at 0.5 g and 4 m"
@@ -40,4 +41,4 @@ def _probabilities() -> Iterator[Row]:
         )
 
 
-BENCHMARKS: dict[str, Callable[[], Iterator[Row]]] = {"N1": _regressions, "N2": _probabilities}
+BENCHMARKS: Benchmarks = {"N1": _regressions, "N2": _probabilities}

@@ -1,7 +1,10 @@
 """One published value beside its computed one."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
+
+from quakespan.validation.workspace import Workspace
 
 Basis = Literal["reproduced", "predicted", "calibrated", "compared"]
 
@@ -19,6 +22,9 @@ class Row:
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+
+Benchmarks = dict[str, Callable[[Workspace], Iterator[Row]]]
 
 
 def within(

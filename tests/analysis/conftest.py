@@ -2,7 +2,8 @@ from math import tau
 
 import pytest
 
-from quakespan.models.model import Command, Model
+from quakespan.models.commands import Command
+from quakespan.models.model import Model
 from quakespan.models.responses import Edp, Limit, Peak, Residual, Signal
 
 

@@ -15,7 +15,7 @@ def test_every_row_meets_its_tolerance_but_the_splices_peak(command):
 
 def test_full_adds_the_slow_rows(command, monkeypatch):
     def benchmark(name):
-        return lambda: [within(name, "Drift", 1, 1, "m", 0.1, "predicted")]
+        return lambda _: [within(name, "Drift", 1, 1, "m", 0.1, "predicted")]
 
     monkeypatch.setattr(catalogue, "_BENCHMARKS", {name: benchmark(name) for name in ("H3", "H16")})
     for words, ids in (([], ["H3"]), (["--full"], ["H3", "H16"]), (["h16"], ["H16"])):
@@ -25,6 +25,6 @@ def test_full_adds_the_slow_rows(command, monkeypatch):
 
 def test_a_miss_is_shown_and_fails_the_command(command, monkeypatch):
     missed = within("H3", "Weight", 30_000, 31_600, "kN", 0.05, "predicted")
-    monkeypatch.setitem(catalogue._BENCHMARKS, "H3", lambda: [missed])
+    monkeypatch.setitem(catalogue._BENCHMARKS, "H3", lambda _: [missed])
     status, out, _ = command("validate", "h3")
     assert status == 1 and "MISSED" in out

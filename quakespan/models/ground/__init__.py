@@ -1,0 +1,1 @@
+"""The ground under a bridge: its soils, its foundations, and three ways to model them."""

@@ -1,0 +1,138 @@
+"""The `[foundations]` tables of a bridge file."""
+
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from quakespan.models.model import Model
+from quakespan.models.sections import ConcreteSection, ElasticSection
+from quakespan.schema import KeyFault, Switch, Table, Whole
+from quakespan.units import (
+    Dashpot,
+    Force,
+    Fraction,
+    Length,
+    Mass,
+    Moment,
+    Positive,
+    RotaryDashpot,
+    RotaryStiffness,
+    Stiffness,
+)
+
+CONCRETE_DENSITY = 2.4
+# Factors on the soil's resistance for the first, the second and any later row of piles, by their
+# spacing in diameters. From 3 to 5 they are AASHTO's; at 8 the piles no longer shade each other.
+_SHADING = {3: (0.8, 0.4, 0.3), 5: (1.0, 0.85, 0.7), 8: (1.0, 1.0, 1.0)}
+
+
+class Spring(Table):
+    """Linear, or bilinear with a `strength`, beside a dashpot."""
+
+    stiffness: Stiffness
+    strength: Force | None = None
+    hardening: Fraction = 0.02
+    dashpot: Dashpot = 0.0
+
+    def material(self, model: Model) -> int:
+        if self.strength is None:
+            return model.material("Elastic", self.stiffness, self.dashpot)
+        spring = model.material("Steel01", self.strength, self.stiffness, self.hardening)
+        if not self.dashpot:
+            return spring
+        return model.material("Parallel", spring, model.material("Elastic", 0.0, self.dashpot))
+
+
+class RockingSpring(Spring):
+    stiffness: RotaryStiffness
+    strength: Moment | None = None
+    dashpot: RotaryDashpot = 0.0
+
+
+class GivenSprings(Table):
+    """A direction that has no spring is rigid."""
+
+    kind: Literal["springs"]
+    horizontal: Spring | None = None
+    vertical: Spring | None = None
+    rocking: RockingSpring | None = None
+    mass: Mass = 0.0
+
+
+class Footing(Table):
+    """A rigid spread footing. `length` lies along the bridge."""
+
+    kind: Literal["footing"]
+    length: Length
+    width: Length
+    thickness: Length
+    modulus_ratio: Annotated[Positive, Field(le=1)] = 0.5
+    """The soil's shear modulus during shaking, over that at small strains."""
+    bilinear: Switch = False
+
+    @property
+    def mass(self) -> float:
+        return CONCRETE_DENSITY * self.length * self.width * self.thickness
+
+
+class Cap(Table):
+    """A beam along the bridge, with the piles under it."""
+
+    section: str
+    length: Length
+
+
+class PileGroup(Table):
+    """Upright piles that are fixed into a cap. `rows` counts them, row by row along the bridge."""
+
+    kind: Literal["pile-group"]
+    section: str
+    rows: Annotated[
+        tuple[Annotated[Whole, Field(ge=1, le=100)], ...], Field(min_length=1, max_length=30)
+    ]
+    spacing: Length | None = None
+    length: Annotated[Length, Field(le=200)]
+    cap: Cap | None = None
+    group_factor: Annotated[Positive, Field(le=1)] | None = None
+    bilinear: Switch = False
+
+    @model_validator(mode="after")
+    def _has_its_spacing(self) -> Self:
+        if len(self.rows) > 1 and self.spacing is None:
+            raise KeyFault("spacing", "is missing; give the distance between the rows")
+        return self
+
+    @property
+    def count(self) -> int:
+        return sum(self.rows)
+
+    @property
+    def offsets(self) -> np.ndarray:
+        """Of each pile, from the middle of the group."""
+        places = np.repeat(np.arange(len(self.rows)), self.rows) * (self.spacing or 0.0)
+        return places - places.mean()
+
+    @property
+    def lines(self) -> tuple[float, ...]:
+        """Where the piles stand in a plane model.
+
+        Two lines at the group's radius of gyration have its stiffness in sway and in rocking.
+        """
+        radius = round(math.sqrt(np.mean(self.offsets**2)), 4)
+        return (-radius, radius) if radius else (0.0,)
+
+    def shading(self, section: ConcreteSection | ElasticSection) -> float:
+        """The mean factor on the piles' lateral resistance, as each end leads in turn."""
+        if self.group_factor or self.spacing is None or len(self.rows) == 1:
+            return self.group_factor or 1.0
+        spacing = self.spacing / section.breadth
+        factors = [
+            np.interp(spacing, [*_SHADING], row) for row in zip(*_SHADING.values(), strict=True)
+        ]
+        by_row = [factors[min(row, 2)] for row in range(len(self.rows))]
+        return float(np.average(by_row, weights=np.add(self.rows, self.rows[::-1])))
+
+
+Foundation = Annotated[GivenSprings | Footing | PileGroup, Field(discriminator="kind")]

@@ -1,0 +1,82 @@
+"""Fiber piles and their cap (Zhang, section 5.2.2.4)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from quakespan.models.ground.foundations import PileGroup
+from quakespan.models.model import Model
+from quakespan.models.sections import ConcreteSection, ElasticSection
+
+_GROWTH = 1.35  # of the elements' length, from one to the next one down
+_FEWEST_ELEMENTS = 6
+
+
+@dataclass(frozen=True)
+class Piles:
+    group: PileGroup
+    section: ConcreteSection | ElasticSection
+    cap_section: ConcreteSection | ElasticSection | None
+
+    @property
+    def copies(self) -> float:
+        """The piles that each line stands for."""
+        return self.group.count / len(self.group.lines)
+
+    @property
+    def cap_mass(self) -> float:
+        cap, section = self.group.cap, self.cap_section
+        return section.density * section.area * cap.length if cap and section else 0.0
+
+    def levels_in_soil(self, head: float, surface: float) -> list[float]:
+        """Close together under the surface, where a pile bends, and then farther apart."""
+        top, tip = min(head, surface), head - self.group.length
+        first = min(max(self.section.breadth, 0.6), (top - tip) / 12)
+        reach = np.log1p((top - tip) / first * (_GROWTH - 1)) / np.log(_GROWTH)
+        depths = _GROWTH ** np.arange(max(round(reach), _FEWEST_ELEMENTS) + 1) - 1
+        return (top - depths / depths[-1] * (top - tip)).round(4).tolist()
+
+    def cap(self, model: Model, x: float, y: float) -> tuple[int, list[int]]:
+        """The middle of the cap, and the head of each line of piles."""
+        middle = model.node(x, y)
+        heads = [model.node(x + offset, y) if offset else middle for offset in self.group.lines]
+        nodes = dict.fromkeys((middle, *heads))
+        length = self.group.cap.length / len(nodes) if self.group.cap else 0.0
+        for node in nodes:
+            _weigh(model, node, self.cap_mass / len(nodes), length**2 / 12)
+        for head in heads:
+            if head != middle and self.cap_section:
+                _beam(model, "cap", middle, head, self.cap_section.member(model, 1))
+            elif head != middle:
+                model.stiff_link("cap", middle, head)
+        return middle, heads
+
+    def line(self, model: Model, head: int, levels: Sequence[float]) -> list[int]:
+        """Hang a line of piles from `head`, and return its nodes at `levels`."""
+        x, top = model.nodes[head]
+        # A length that stands in air or water bends in double curvature.
+        count = min(int((top - levels[0]) / (2 * self.section.breadth)), 3)
+        free = np.linspace(top, levels[0], count + 1)[1:-1].round(4).tolist()
+        nodes = [head if y == top else model.node(x, y) for y in (top, *free, *levels)]
+        section = self.section.member(model, self.copies)
+        for upper, lower in pairwise(dict.fromkeys(nodes)):
+            _beam(model, "pile", upper, lower, section)
+            length = model.nodes[upper][1] - model.nodes[lower][1]
+            mass = self.section.density * self.section.area * self.copies * length
+            for node in (upper, lower):
+                _weigh(model, node, mass / 2, 2 * length**2 / 105 + self.section.breadth**2 / 16)
+        return nodes[-len(levels) :]
+
+
+def _weigh(model: Model, node: int, mass: float, gyration_squared: float) -> None:
+    """Without rotary inertia, no shorter step steadies a section that cracks or crushes."""
+    model.add_mass(node, round(mass, 6), buried=True)
+    inertia = model.rotary_inertias.get(node, 0.0) + mass * gyration_squared
+    model.rotary_inertias[node] = round(inertia, 6)
+
+
+def _beam(model: Model, role: str, start: int, end: int, section: int) -> None:
+    rule = model.define("beamIntegration", "Legendre", section, 2)
+    model.element(role, "dispBeamColumn", start, end, model.define("geomTransf", "Linear"), rule)
