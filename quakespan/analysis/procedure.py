@@ -76,7 +76,9 @@ def elastic_soil(model: Model) -> list[Command]:
 
 def settling(model: Model) -> list[Command]:
     return [
-        *solver(model, model.system, 1e-5, 15),
+        *solver(model, model.system, 1e-5, 25),
+        # Without inertia, multi-yield soil's tangent is too rough for Newton's method alone.
+        Command("algorithm", ("KrylovNewton",)),
         Command("integrator", ("Newmark", 1.5, 1.0)),  # these values leave nothing ringing
         Command("analysis", ("Transient",)),
     ]
