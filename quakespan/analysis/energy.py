@@ -25,7 +25,9 @@ def energy_flag(model: Model, record: Record, scale: float, history: History) ->
     masses = np.array(list(model.all_masses.values()))
     speeds = np.array([history.channels[channel] for channel in velocities(model)])
     if model.subsoil:
-        return _runaway(np.abs(speeds).max(), scale * GRAVITY * record.dt * record.acceleration)
+        return _runaway(
+            np.abs(speeds).max(initial=0), scale * GRAVITY * record.dt * record.acceleration
+        )
     ground = scale * GRAVITY * history.ground(record)
     power = -ground * (masses @ speeds)
     work = np.append(0.0, np.cumsum(np.diff(history.time) * (power[1:] + power[:-1]) / 2))

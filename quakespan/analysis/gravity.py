@@ -1,5 +1,6 @@
 """Builds a model in OpenSees and brings it to rest under its own weight."""
 
+import math
 from collections.abc import Iterable
 
 from quakespan.analysis import procedure
@@ -66,18 +67,20 @@ def _stand_on_soil(model: Model) -> None:
     execute(model.subsoil.undrained)
 
 
-def _settle(model: Model, steps: Iterable[float], load: str) -> None:
-    assert model.subsoil
+def _settle(model: Model, steps: Iterable[float], load: str) -> float:
+    """Returns the farthest that any node has moved."""
+    before = {node: ops.nodeDisp(node)[:2] for node in ops.getNodeTags()}
     execute(procedure.settling(model))
-    recovery = Recovery()
+    recovery, moved = Recovery(), 0.0
     for step in steps:
         crossed = ops.analyze(1, step) == 0 or recovery.cross(step)
-        moved = (max(map(abs, ops.nodeVel(node))) * step for node in ops.getNodeTags())
-        if not crossed or max(moved) > procedure.MOST_SETTLING:
+        moved = max(math.dist(ops.nodeDisp(node)[:2], then) for node, then in before.items())
+        if not (crossed and moved <= procedure.MOST_SETTLING):
             raise AnalysisError(
                 f"the ground of {model.name} gives way {load}; check the soils' strengths, the "
                 "slopes, the embankments' height and the foundations' size"
             )
+    return moved
 
 
 def _release(model: Model) -> None:
@@ -92,13 +95,7 @@ def _release(model: Model) -> None:
         ops.remove("sp", node, X)
         ops.load(node, reaction, 0.0)
     execute(model.subsoil.absorbers)
-    before = {node: ops.nodeDisp(node) for node in ops.getNodeTags()}
-    _settle(model, procedure.QUIET_STEPS, "once its supports are released")
-    drift = max(
-        abs(now - then)
-        for node, earlier in before.items()
-        for now, then in zip(ops.nodeDisp(node), earlier, strict=True)
-    )
+    drift = _settle(model, procedure.QUIET_STEPS, "once its supports are released")
     if not drift <= procedure.MOST_DRIFT:
         raise AnalysisError(
             f"the ground of {model.name} is not in equilibrium once its supports are released: it "

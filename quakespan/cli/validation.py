@@ -1,5 +1,6 @@
 """The validate command."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -40,7 +41,7 @@ def validate(
                         x.id,
                         x.quantity,
                         f"{x.published:,.10g}",
-                        f"{float(f'{x.computed:.4g}'):,.10g}",
+                        "none" if math.isnan(x.computed) else f"{float(f'{x.computed:.4g}'):,.10g}",
                     ),
                     *(x.unit, x.tolerance or "-", x.basis, _VERDICTS[x.passed]),
                 )

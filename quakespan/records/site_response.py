@@ -49,7 +49,7 @@ class Column(NamedTuple):
         ratio = np.maximum(strains, 1e-8) / ((0.0352 + 0.001 * index) * pressure**0.3483 / 100)
         kept = 1 / (1 + ratio**0.919)
         masing = 100 / np.pi * (4 * (ratio - np.log1p(ratio)) * (1 + ratio) / ratio**2 - 2)
-        masing = masing * np.polyval([0.0000392, -0.00676, 1.0222], masing)  # for that curvature
+        masing = masing * np.polyval([0.0000615, -0.00676, 1.0222], masing)  # for that curvature
         least = (0.8005 + 0.0129 * index) * pressure**-0.2889
         damping = (least + (0.6329 - 0.00566 * math.log(10)) * kept**0.1 * masing) / 100
         linear = np.isnan(index)

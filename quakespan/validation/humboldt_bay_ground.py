@@ -93,12 +93,18 @@ def _wavelet(_: Workspace) -> Iterator[Row]:
 
 
 def _frequencies(_: Workspace) -> Iterator[Row]:
-    modes = modal(load_study(example_study("humboldt-bay-ground")), 4)
-    found = [mode.frequency for mode in modes] + [math.nan] * 4
-    yield within("H14", "First peak with the ground", 0.6, found[0], "Hz", 0.1, "predicted")
-    yield compared("H14", "Second peak", 1.05, found[1], "Hz")
-    yield within("H14", "Third peak", 1.4, found[2], "Hz", 0.1, "predicted")
-    yield compared("H14", "Fourth peak", 1.7, found[3], "Hz")
+    """The thesis's first two peaks are the soil's alone; from its third, the bridge bends too."""
+    modes = modal(load_study(example_study("humboldt-bay-ground")), 20)
+    curves = modes[0].transfer
+    assert curves
+    peaks = np.array([mode.frequency for mode in modes])
+    bends = np.interp(peaks, curves.frequency, curves.drift) > 1
+    soil, bridge = ([*each, math.nan, math.nan] for each in (peaks[~bends], peaks[bends]))
+    second = soil[1] if soil[1] < bridge[0] else math.nan
+    yield within("H14", "First peak of the soil", 0.6, soil[0], "Hz", 0.1, "predicted")
+    yield compared("H14", "Second peak of the soil", 1.05, second, "Hz")
+    yield within("H14", "First peak that bends the piers", 1.4, bridge[0], "Hz", 0.1, "predicted")
+    yield compared("H14", "Second peak that bends the piers", 1.7, bridge[1], "Hz")
 
 
 def _rates(workspace: Workspace) -> Iterator[Row]:

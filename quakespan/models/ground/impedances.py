@@ -103,9 +103,9 @@ def of_piles(group: PileGroup, soil: PileSoil, head: float) -> Impedance:
     lateral = [soil.lateral(y) * factor for y in middles]
     shaft, tip = [soil.shaft(y) for y in middles], soil.tip(edges[-1])
     at_head, shapes = _bending(section.cracked_rigidity, size, _each(lateral, "stiffness", shares))
-    axial = tip.stiffness
+    axial, stretch = tip.stiffness, size / section.axial_rigidity
     for spring in size * _each(shaft, "stiffness", shares)[::-1]:
-        axial = 1 / (1 / (axial + spring / 2) + size / section.axial_rigidity) + spring / 2
+        axial = 1 / (1 / (axial + spring / 2) + stretch) + spring / 2
     depth = abs(at_head[0, 1]) / at_head[0, 0]
     rocking = count * (at_head[1, 1] - at_head[0, 0] * depth**2) + axial * np.sum(group.offsets**2)
     dashpots = shares * [soil.radiation(y, law) for y, law in zip(middles, lateral, strict=True)]

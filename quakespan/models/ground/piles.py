@@ -10,7 +10,9 @@ from quakespan.models.ground.foundations import PileGroup
 from quakespan.models.model import Model
 from quakespan.models.sections import ConcreteSection, ElasticSection
 
-_GROWTH = 1.35  # of the elements' length, from one to the next one down
+# The lengths of a pile's elements from the surface down, in breadths: short where it bends.
+_LENGTHS = (0.7, 0.8, 0.9, 1.1, 1.3, 1.6, 2.2, 3.2, 5.0, 8.0, *[13.0] * 60)
+_LEAST_BREADTH, _LONGEST_ELEMENT = 0.4, 6.0  # m
 _FEWEST_ELEMENTS = 6
 
 
@@ -31,11 +33,10 @@ class Piles:
         return section.density * section.area * cap.length if cap and section else 0.0
 
     def levels_in_soil(self, head: float, surface: float) -> list[float]:
-        """Close together under the surface, where a pile bends, and then farther apart."""
         top, tip = min(head, surface), head - self.group.length
-        first = min(max(self.section.breadth, 0.6), (top - tip) / 12)
-        reach = np.log1p((top - tip) / first * (_GROWTH - 1)) / np.log(_GROWTH)
-        depths = _GROWTH ** np.arange(max(round(reach), _FEWEST_ELEMENTS) + 1) - 1
+        lengths = max(self.section.breadth, _LEAST_BREADTH) * np.array((0, *_LENGTHS))
+        depths = np.cumsum(np.minimum(lengths, _LONGEST_ELEMENT))
+        depths = depths[: max(np.abs(depths - (top - tip)).argmin(), _FEWEST_ELEMENTS) + 1]
         return (top - depths / depths[-1] * (top - tip)).round(4).tolist()
 
     def cap(self, model: Model, x: float, y: float) -> tuple[int, list[int]]:
