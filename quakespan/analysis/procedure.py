@@ -18,7 +18,7 @@ RESTING = (20.0,) * 3
 SETTLING = (*[0.02] * 5, *[0.2] * 5, *[2.0] * 5, *RESTING)
 CONSOLIDATING = (CONSOLIDATION / GRAVITY_STEPS,) * GRAVITY_STEPS
 MOST_SETTLING = 0.1
-"""In m. Soil that stands moves millimetres; where it fails, a coarse mesh stops it at about this."""
+"""In m. Soil that stands moves millimetres; where it fails, a coarse mesh stops it near this."""
 QUIET_STEPS = (0.05,) * 10
 MOST_DRIFT = 1e-4
 """The metres that a node may move in the quiet steps, once the supports have been released."""
