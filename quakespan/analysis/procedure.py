@@ -23,6 +23,7 @@ QUIET_STEPS = (0.05,) * 10
 MOST_DRIFT = 1e-4
 """The metres that a node may move in the quiet steps, once the supports have been released."""
 _REACH = 1.0  # m; times the tolerance, the last correction that a step on soil may have had
+_COARSE_MESH = 4.0  # Hz
 _FINEST = 1e-7  # m; the stress of multi-yield soil is no smoother than this
 
 
@@ -86,7 +87,10 @@ def settling(model: Model) -> list[Command]:
 
 def shaking(model: Model, settings: Solver) -> list[Command]:
     """What follows the definition of the ground motion's series."""
+    tolerance = settings.tolerance
     if model.subsoil:
+        # The stress of liquefied sand jumps, so its nodes never settle; small cells, the least.
+        tolerance *= max(model.subsoil.highest_frequency / _COARSE_MESH, 1.0) ** 1.5
         loads = [Command("load", (node, x, 0.0)) for node, x in model.subsoil.inputs.items()]
         pattern = [Command("pattern", ("Plain", SHAKING_TAG, SHAKING_TAG)), *loads]
     else:
@@ -95,7 +99,7 @@ def shaking(model: Model, settings: Solver) -> list[Command]:
     return [
         *model.damping,
         *pattern,
-        *solver(model, model.system, settings.tolerance, 12),
+        *solver(model, model.system, tolerance, 12),
         # Second order, and it damps the frequencies that the step cannot follow. GeneralizedAlpha
         # is no substitute: OpenSees's leaves alpha_m out of the residual, and so is first order.
         Command("integrator", ("HHT", settings.alpha)),
