@@ -55,7 +55,7 @@ def timed(frequency: float, conventional: bool) -> tuple[float, float, float, fl
         study.keys.solver,
     )
     gravity.stand(model)
-    gravity.execute([motion.series(), *procedure.shaking(model, solver)])
+    gravity.execute([*motion.commands(), *procedure.shaking(model, solver)])
 
     def cost(seconds: float, step: float) -> float:
         started = time.process_time()

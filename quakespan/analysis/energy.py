@@ -5,7 +5,7 @@ import numpy as np
 from quakespan.analysis.history import History
 from quakespan.arrays import Floats
 from quakespan.models.model import Model
-from quakespan.models.responses import Channel, Velocity
+from quakespan.models.responses import Channel, Velocity, X, Y, Z
 from quakespan.records.record import Record
 from quakespan.units import GRAVITY
 
@@ -14,7 +14,8 @@ _MOST_AMPLIFICATION, _SLOW = 10.0, 5.0  # a ratio of velocities; m/s
 
 
 def velocities(model: Model) -> list[Channel]:
-    return [Velocity(node, model.along) for node in model.all_masses]
+    shaken = (X, Y, Z) if model.is_spatial else (model.along,)
+    return [Velocity(node, dof) for dof in shaken for node in model.all_masses]
 
 
 def energy_flag(model: Model, record: Record, scale: float, history: History) -> str:
@@ -22,16 +23,18 @@ def energy_flag(model: Model, record: Record, scale: float, history: History) ->
 
     Both are relative to the ground, and along the shaking.
     """
-    masses = np.array(list(model.all_masses.values()))
-    speeds = np.array([history.channels[channel] for channel in velocities(model)])
-    if model.subsoil:
-        return _runaway(
-            np.abs(speeds).max(initial=0), scale * GRAVITY * record.dt * record.acceleration
-        )
-    ground = scale * GRAVITY * history.ground(record)
-    power = -ground * (masses @ speeds)
-    work = np.append(0.0, np.cumsum(np.diff(history.time) * (power[1:] + power[:-1]) / 2))
-    excess = masses @ speeds**2 / 2 - work
+    masses, work, kinetic = np.array(list(model.all_masses.values())), 0.0 * history.time, 0.0
+    for dof, channel in ((model.along, record), (Z, record.across), (Y, record.up)):
+        if channel is None:
+            continue
+        speeds = np.array([history.channels[Velocity(node, dof)] for node in model.all_masses])
+        if model.subsoil:
+            changes = scale * GRAVITY * record.dt * record.acceleration
+            return _runaway(np.abs(speeds).max(initial=0), changes)
+        power = -scale * GRAVITY * history.ground(channel) * (masses @ speeds)
+        work[1:] += np.cumsum(np.diff(history.time) * (power[1:] + power[:-1]) / 2)
+        kinetic += masses @ speeds**2 / 2
+    excess = kinetic - work
     if excess.max() <= _ALLOWED_GAIN * work.max():
         return ""
     return f"gains energy: {excess.max():.3g} kJ more than the ground gave ({work.max():.3g} kJ)"

@@ -1,5 +1,6 @@
 """What a scaled record becomes on its way into a model."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from quakespan.analysis import procedure
 from quakespan.models.commands import Argument, Command
 from quakespan.models.model import Model
+from quakespan.models.responses import Y, Z
 from quakespan.records.record import Record
 from quakespan.records.site_response import Column, deconvolve
 from quakespan.units import GRAVITY
@@ -22,22 +24,25 @@ class Excitation(NamedTuple):
     """The frequency below which a surface record was deconvolved; 0 if it was not."""
 
     @property
-    def samples(self) -> list[float]:
-        """In g, or in g s as a velocity."""
-        values = self.record.acceleration
-        if self.as_velocity:
-            return np.append(0.0, np.cumsum(values[1:] + values[:-1]) * self.record.dt / 2).tolist()
-        # A Path series is zero at its last sample, so that sample is an added zero.
-        return [*values.tolist(), 0.0]
+    def channels(self) -> dict[int, Record]:
+        """By the freedom that each shakes, beside the record's own, which is 0."""
+        found = {0: self.record, Z: self.record.across, Y: self.record.up}
+        return {dof: record for dof, record in found.items() if record}
 
-    @property
-    def options(self) -> tuple[str | float, ...]:
-        """Rock that is left with a velocity keeps it, as stopping it would be a shock."""
-        return ("-factor", self.scale * GRAVITY, *["-useLast"] * self.as_velocity)
-
-    def series(self) -> Command:
-        samples: tuple[Argument, ...] = ("-dt", self.record.dt, "-values", *self.samples)
-        return Command("timeSeries", ("Path", procedure.SHAKING_TAG, *samples, *self.options))
+    def commands(self) -> Iterator[Command]:
+        """Every series, and the patterns of the other channels."""
+        for dof, record in self.channels.items():
+            values, tag = record.acceleration, procedure.SHAKING_TAG + dof
+            # A Path series is zero at its last sample, so that sample is an added zero.
+            samples: list[Argument] = [*values.tolist(), 0.0]
+            if self.as_velocity:
+                # Rock that is left with a velocity keeps it, as stopping it would be a shock.
+                speeds = np.append(0.0, np.cumsum(values[1:] + values[:-1]) * record.dt / 2)
+                samples = [*speeds.tolist(), "-useLast"]
+            path = ("Path", tag, "-dt", record.dt, "-factor", self.scale * GRAVITY)
+            yield Command("timeSeries", (*path, "-values", *samples))
+            if dof:
+                yield Command("pattern", ("UniformExcitation", tag, dof, "-accel", tag))
 
 
 def is_deconvolved(model: Model, record: Record) -> bool:

@@ -12,7 +12,7 @@ from quakespan.analysis.recorder import channels_of, read_now
 from quakespan.analysis.static_results import Event, Pushover
 from quakespan.arrays import Floats
 from quakespan.models.model import Model
-from quakespan.models.responses import Channel
+from quakespan.models.responses import Channel, Z
 
 _FINEST = 1 / 256  # of the step
 
@@ -102,7 +102,8 @@ class _Path:
         displacement = np.array(self.displacements)
         history = History(displacement, {key: np.array(x) for key, x in self._channels.items()})
         loops = self._model.loops
-        shears = [history.of(loop.force) for loop in loops if loop.kind == "pier"]
+        piers = "transverse" if self._model.is_spatial and self._model.along == Z else "pier"
+        shears = [history.of(loop.force) for loop in loops if loop.kind == piers]
         return Pushover(
             displacement=displacement,
             load=np.array(self.loads),

@@ -44,10 +44,13 @@ def schedule(record: Record, solver: Solver, period: float, lag: float = 0.0) ->
     per_block = longest * math.ceil(_BLOCK / (longest * solver.step) - 1e-9)
     block = per_block * solver.step
     strength = np.zeros(math.ceil(duration / block) + 1)
-    places = (np.arange(record.npts) * record.dt / block).astype(int)
-    for ratio in _PERIOD_RATIOS:
-        response = _swing(record, ratio * period)
-        np.maximum.at(strength, places, response / (response.max() or 1.0))
+    for channel in filter(None, (record, record.across)):
+        places = (
+            (np.arange(channel.npts) * channel.dt / block).astype(int).clip(max=strength.size - 1)
+        )
+        for ratio in _PERIOD_RATIOS:
+            response = _swing(channel, ratio * period)
+            np.maximum.at(strength, places, response / (response.max() or 1.0))
     back = max(math.ceil(lag / block), _LOOK_AROUND)
     windows = np.lib.stride_tricks.sliding_window_view(
         np.pad(strength, (back, _LOOK_AROUND)), back + _LOOK_AROUND + 1

@@ -1,6 +1,6 @@
 """Writes a run as a plain OpenSeesPy script, which needs no quakespan."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -19,6 +19,7 @@ from quakespan.models.responses import (
     PastClearance,
     Permanent,
     Signal,
+    Work,
 )
 from quakespan.units import GRAVITY
 
@@ -34,6 +35,8 @@ def _calls(commands: Iterable[Command]) -> str:
 
 
 def _expression(signal: Signal) -> str:
+    if isinstance(signal, Work):
+        return f"({', '.join(map(_expression, signal.factors))})"
     text = ""
     for channel, weight in signal.terms:
         if isinstance(channel, ElementValue):
@@ -47,7 +50,7 @@ def _expression(signal: Signal) -> str:
 
 
 def _reducer(edp: Edp) -> str:
-    since = {Change: "change", Loss: "loss"}.get(type(edp.signal))
+    since = {Change: "change", Loss: "loss", Work: "work"}.get(type(edp.signal))
     return f"of_{since}({_reduction(edp.reduction)})" if since else _reduction(edp.reduction)
 
 
@@ -62,7 +65,9 @@ def _reduction(reduction: object) -> str:
     return names[type(reduction).__name__]
 
 
-def script(job: Job, model: Model, motion: Excitation, period: float, motion_file: str) -> str:
+def script(
+    job: Job, model: Model, motion: Excitation, period: float, motion_files: Mapping[int, str]
+) -> str:
     """Users' text enters only as Python literals."""
     templates = Environment(
         loader=PackageLoader("quakespan.analysis", "."),
@@ -82,7 +87,7 @@ def script(job: Job, model: Model, motion: Excitation, period: float, motion_fil
         procedure=procedure,
         stretches=schedule(motion.record, job.solver, period, model.lag),
         motion=motion,
-        motion_file=motion_file,
+        motion_files=motion_files,
         gravity=GRAVITY,
         version=version("quakespan"),
     )

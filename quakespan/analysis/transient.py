@@ -43,7 +43,7 @@ def simulate(
     channels, recovery = channels_of(signals) + velocities(model), Recovery()
 
     at_rest = {channel: read_now(channel) for channel in field_channels(model) if loops}
-    gravity.execute([motion.series(), *procedure.shaking(model, solver)])
+    gravity.execute([*motion.commands(), *procedure.shaking(model, solver)])
     recorder = Recorder(channels, Path())
     converged, shaking = _march(model, stretches, recovery)
 

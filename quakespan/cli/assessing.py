@@ -35,16 +35,16 @@ def assess(
 def assess_and_print(study: "Study", as_json: bool, **more: Any) -> None:
     """`more` joins the JSON document."""
     from quakespan.report import sweep
-    from quakespan.study.reporting import assess_each
+    from quakespan.study.reporting import assess_all
 
-    cases, report = assess_each(study), str(study.report_file.resolve())
+    (cases, extras), report = assess_all(study), str(study.report_file.resolve())
     if not study.is_sweep:
         print_assessment(cases[study.case], report, as_json, **more)
     elif as_json:
-        print_json(sweep.summary(cases) | {"report": report} | more)
+        print_json(sweep.summary(cases, extras) | {"report": report} | more)
     else:
         print_table(*sweep.overview(cases))
-        print(f"Report: {report}")
+        print(*(extra.sentences[0] for extra in extras), f"Report: {report}", sep="\n")
 
 
 def print_assessment(content: "Content", report: str, as_json: bool, **more: Any) -> None:
@@ -59,6 +59,8 @@ def print_assessment(content: "Content", report: str, as_json: bool, **more: Any
     if content.assessment.loss:
         loss = phrases.expected_loss(content) + phrases.loss_interval(content)
         print(f"Expected annual loss: {loss}\n")
+    for extra in content.extras:
+        print(f"{extra.sentences[0]}\n")
     for caution in content.assessment.cautions:
         print(f"Caution: {caution}")
     print(f"\nReport: {report}")

@@ -23,6 +23,7 @@ for command in (
     studies.status,
     statics.modal,
     statics.pushover,
+    statics.section,
     single_runs.replay,
     single_runs.export,
     records.records,

@@ -1,4 +1,4 @@
-"""The modal and pushover commands."""
+"""The modal, pushover and section commands."""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -8,6 +8,8 @@ import typer
 from quakespan.cli.options import AsJson, Settings, StudyFile, numbers, open_study
 from quakespan.cli.printing import print_json, print_table
 from quakespan.errors import AnalysisError
+
+Direction = Annotated[str, typer.Option(help="along the bridge, or across it.")]
 
 
 def modal(
@@ -55,6 +57,7 @@ def pushover(
     target: Annotated[str, typer.Option(help="Where to stop; negative pushes left.")] = "1 m",
     cycles: Annotated[str, typer.Option(help="Amplitudes to cycle through: 50mm,100mm")] = "",
     step: Annotated[str, typer.Option(help="The longest step.")] = "2 mm",
+    direction: Direction = "along",
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -73,8 +76,10 @@ def pushover(
         target=target,
         cycles=[word for word in cycles.split(",") if word.strip()],
         step=step,
+        direction=direction,
     )
     name = "pushover" if pier is None else f"pushover_pier_{pier}"
+    name += "_across" * (direction == "across")
     curve, figure = (loaded.results_folder / x for x in (f"{name}.csv", f"figures/{name}.png"))
     write_csv(tables.pushover(result), curve)
     save_figure(lambda: pushover_curve(result), figure)
@@ -100,3 +105,31 @@ def pushover(
         print(f"Peak load: {peak:,.0f} kN. End: {result.ending}.\nCurve: {curve}\nFigure: {figure}")
     if not result.converged:
         raise AnalysisError(f"the pushover stopped early: {result.ending}; try a shorter --step")
+
+
+def section(
+    study: StudyFile,
+    pier: Annotated[int, typer.Option(help="The first is 1.")] = 1,
+    direction: Direction = "along",
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """The moment and curvature of a pier's foot, and whether it fails in flexure or shear."""
+    from quakespan.report.canvas import save_figure
+    from quakespan.report.section_figure import moment_curvature
+    from quakespan.study.sections import section_analysis
+
+    loaded = open_study(study, settings)
+    found = section_analysis(loaded, pier, direction)
+    curve, at_yield = (found.curvature, found.moment), (found.yield_curvature, found.yield_moment)
+    figure = loaded.results_folder / "figures" / f"section_pier_{pier}_{direction}.png"
+    save_figure(lambda: moment_curvature(*curve, at_yield, found.shear_limit), figure)
+    if as_json:
+        plain = {k: v.tolist() if hasattr(v, "tolist") else v for k, v in asdict(found).items()}
+        print_json(plain | {"failure_mode": found.failure_mode, "units": "kN, m"})
+        return
+    points = {"First yield": at_yield, f"End: {found.ending}": (curve[0][-1], curve[1][-1])}
+    rows = [(name, f"{bend:.4g}", f"{moment:,.0f}") for name, (bend, moment) in points.items()]
+    print_table((f"Under {found.axial_load:,.0f} kN", "Curvature [1/m]", "Moment [kN m]"), rows)
+    print(f"Failure mode: {found.failure_mode or 'not known, as the section states no hoops'}")
+    print(f"Figure: {figure}")

@@ -6,58 +6,34 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from quakespan.errors import suggest
+from quakespan.models.abutments import Abutment, Names, check_seat
+from quakespan.models.confinement import Jacket
 from quakespan.models.damping import Damping
-from quakespan.models.ground.foundations import Foundation
+from quakespan.models.decks import Deck
+from quakespan.models.ground.foundations import Caisson, Foundation, PileGroup
 from quakespan.models.ground.keys import Ground
 from quakespan.models.ground.profile import Site
 from quakespan.models.ground.soils import Soil
-from quakespan.models.materials import LapSplice, Modulus
+from quakespan.models.links import Connection
+from quakespan.models.materials import LapSplice
+from quakespan.models.member_sections import Section
 from quakespan.models.piers import LONGEST_SPLICE, Column
-from quakespan.models.sections import ConcreteSection, Section, check_density
-from quakespan.models.shear_keys import Contact, ShearKey
+from quakespan.models.sections import ConcreteSection
 from quakespan.schema import KeyFault, Switch, Table
-from quakespan.units import Area, Density, Length, LineLoad, Mass, PositiveFraction, SecondMoment
+from quakespan.units import Angle, Length, Mass, PositiveFraction
 
-MOST_SPANS = 200
 _TALLEST_PIER = 300.0  # m
-_WIDEST_SEAT = 10.0  # m
-
-
-class Deck(Table):
-    """An elastic superstructure, with its mass at the ends of the spans."""
-
-    spans: Annotated[tuple[Length, ...], Field(min_length=1, max_length=MOST_SPANS)]
-    area: Area
-    inertia: SecondMoment
-    modulus: Modulus
-    density: Density = 2.4
-    added_weight: LineLoad = 0.0
-
-    @model_validator(mode="after")
-    def _is_plausible(self) -> Self:
-        check_density(self.density)
-        return self
-
-
-class Seated(Table):
-    """A support from which a span can fall."""
-
-    seat_width: Length
-
-    @model_validator(mode="after")
-    def _is_plausible(self) -> Self:
-        if self.seat_width > _WIDEST_SEAT:
-            raise KeyFault("seat_width", 'is implausible: a bare number is in m; write "610 mm"')
-        return self
-
-
-class Abutment(Seated):
-    """On a foundation it moves, with its `mass`, and the `backfill` resists it from behind."""
-
-    connection: str
-    foundation: str | None = None
-    mass: Mass = 0.0
-    backfill: Contact | None = None
+_CONNECTED = ("connection", "left", "right", "between", "transverse")
+_ABSOLUTE = ("deck_displacement", "abutment_movement", "displacement_ductility")
+ExtraEdp = Literal[
+    "deck_displacement",
+    "abutment_movement",
+    "displacement_ductility",
+    "curvature_ductility",
+    "hysteretic_energy",
+    "pile_forces",
+]
+Some = Annotated[Names, Field(min_length=1)]
 
 
 class Abutments(Table):
@@ -69,15 +45,24 @@ class ContinuousJoint(Table):
     """The deck runs on over the bent, and is pinned to it."""
 
     kind: Literal["continuous"]
-    connection: str
+    connection: Some
+    transverse: Names = ()
 
 
-class ExpansionJoint(Seated):
-    """Two spans end on the bent, each with a connection of its own."""
+class ExpansionJoint(Table):
+    """Two spans end on the bent, each with connections of its own, and some `between` them."""
 
     kind: Literal["expansion"]
-    left: str
-    right: str
+    left: Some
+    right: Some
+    between: Names = ()
+    transverse: Names = ()
+    seat_width: Length
+
+    @model_validator(mode="after")
+    def _is_plausible(self) -> Self:
+        check_seat(self.seat_width)
+        return self
 
 
 class Bent(Table):
@@ -94,21 +79,25 @@ class Collapse(Table):
 
 
 class Bridge(Table):
-    """A straight bridge, shaken along its axis."""
+    """A bridge that is straight in plan."""
 
     name: str = "Bridge"
+    dimensions: Annotated[int, Field(strict=True, ge=2, le=3)] = 2
+    skew: Annotated[Angle, Field(le=60)] = 0.0
     deck: Deck
     abutments: Abutments
     bents: tuple[Bent, ...] = ()
     sections: dict[str, Section] = Field(default_factory=dict)
     splices: dict[str, LapSplice] = Field(default_factory=dict)
-    connections: dict[str, ShearKey]
+    jackets: dict[str, Jacket] = Field(default_factory=dict)
+    connections: dict[str, Connection] = Field(default_factory=dict)
     foundations: dict[str, Foundation] = Field(default_factory=dict)
     soils: dict[str, Soil] = Field(default_factory=dict)
     ground: Ground = Ground()
     damping: Damping
     collapse: Collapse
     p_delta: Switch = False
+    extra_edps: tuple[ExtraEdp, ...] = ()
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -124,7 +113,49 @@ class Bridge(Table):
             if not isinstance(self.sections[bent.column.section], ConcreteSection):
                 raise KeyFault(f"bents[{index}].column.section", "must be a concrete section")
             self._check_height(bent.column, f"bents[{index}].column.height")
+        for key, names in self._connected():
+            roles = [self.connections[name].role for name in names]
+            if twice := next((role for role in roles if roles.count(role) > 1), None):
+                raise KeyFault(key, f"names two of a {twice}; keep one, and raise its count")
         return self
+
+    @model_validator(mode="after")
+    def _suits_its_ground(self) -> Self:
+        ground, walls = self.ground, self.abutments.left.wall or self.abutments.right.wall
+        if ground.carries_waves and walls:
+            raise KeyFault("ground.kind", 'integral walls need "lumped", or uniform "springs"')
+        for index, name in enumerate(self.extra_edps):
+            if ground.carries_waves and name in _ABSOLUTE:
+                raise KeyFault(
+                    f"extra_edps[{index}]", "needs a ground that moves as one; remove it"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _suits_its_dimensions(self) -> Self:
+        if self.dimensions == 2:
+            if self.skew:
+                raise KeyFault("skew", "needs dimensions = 3")
+            return self
+        needed = [] if self.deck.girder else ["lateral_inertia", "torsion_constant"]
+        for key in needed + ["width"] * bool(self.skew):
+            if getattr(self.deck, key) is None:
+                raise KeyFault(f"deck.{key}", "is missing; a model in three dimensions needs it")
+        if self.ground.kind not in ("fixed", "lumped"):
+            raise KeyFault("ground.kind", 'is a plane model; in three dimensions use "lumped"')
+        for key, part in self.supports.items():
+            several = isinstance(part, Bent) and part.column.count > 1
+            caisson = isinstance(self.foundations.get(part.foundation or ""), Caisson)
+            if several or caisson or (isinstance(part, Abutment) and part.wall):
+                raise KeyFault(
+                    key, "has a wall, a caisson or several columns, which need dimensions = 2"
+                )
+        return self
+
+    def _connected(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        for key, part in self.supports.items():
+            place, joint = (f"{key}.joint", part.joint) if isinstance(part, Bent) else (key, part)
+            yield from ((f"{place}.{side}", getattr(joint, side, ())) for side in _CONNECTED)
 
     @property
     def site(self) -> Site:
@@ -165,24 +196,23 @@ class Bridge(Table):
 
     def _references(self) -> Iterator[tuple[str, str, str, Mapping[str, object]]]:
         """Each key that names a part: the key, the name, and the table that should hold it."""
-        connections = ("connections", self.connections)
-        yield "abutments.left.connection", self.abutments.left.connection, *connections
-        yield "abutments.right.connection", self.abutments.right.connection, *connections
+        for key, names in self._connected():
+            yield from ((key, name, "connections", self.connections) for name in names)
         for index, bent in enumerate(self.bents):
             key, column = f"bents[{index}]", bent.column
             yield f"{key}.column.section", column.section, "sections", self.sections
             if column.splice is not None:
                 yield f"{key}.column.splice", column.splice, "splices", self.splices
-            for side in ("connection",) if bent.joint.kind == "continuous" else ("left", "right"):
-                yield f"{key}.joint.{side}", getattr(bent.joint, side), *connections
+            if column.jacket is not None:
+                yield f"{key}.column.jacket", column.jacket, "jackets", self.jackets
         for key, support in self.supports.items():
             if support.foundation is not None:
                 yield f"{key}.foundation", support.foundation, "foundations", self.foundations
         for name, foundation in self.foundations.items():
-            if foundation.kind == "pile-group":
+            if isinstance(foundation, PileGroup | Caisson):
                 key = f"foundations.{name}"
                 yield f"{key}.section", foundation.section, "sections", self.sections
-                if foundation.cap:
+                if isinstance(foundation, PileGroup) and foundation.cap:
                     yield f"{key}.cap.section", foundation.cap.section, "sections", self.sections
         for index, layer in enumerate(self.ground.layers):
             yield f"ground.layers[{index}].soil", layer.soil, "soils", self.soils

@@ -69,3 +69,22 @@ def condensed(region: Layers, count: int) -> Layers:
     points, vectors = np.linalg.eigh(np.diag(centres) + np.diag(norms[1:-1], -1))
     # Rounded, so that a model's hash does not depend on the machine's linear algebra.
     return Layers(points.round(8) + 0.0, (total * vectors[0] ** 2).round(9))
+
+
+def spread(layers: Layers, y: Floats, z: Floats, areas: Floats, count: int) -> list[Layers]:
+    """For each of a region's `layers`, up to `count` fibers across it.
+
+    The region is given as many small areas. A layer takes the slice of them that has its own area,
+    so bending in the plane is exactly that of the layers alone.
+    """
+    (rows, row), (columns, column) = (np.unique(x.round(9), return_inverse=True) for x in (y, z))
+    grid = np.zeros((rows.size, columns.size))
+    np.add.at(grid, (row, column), areas)
+    below = np.vstack([np.zeros(columns.size), np.cumsum(grid, axis=0)])
+    edges = np.append(0.0, np.cumsum(layers.areas)) / layers.areas.sum() * grid.sum()
+    slices = np.diff([np.interp(edges, below.sum(axis=1), each) for each in below.T]).T
+    found = []
+    for area, shares in zip(layers.areas, slices / slices.sum(axis=1, keepdims=True), strict=True):
+        kept = shares > 1e-9
+        found.append(condensed(Layers(columns[kept], (area * shares[kept]).round(9)), count))
+    return found

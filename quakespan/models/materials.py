@@ -5,8 +5,10 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, model_validator
 
+from quakespan.arrays import Floats
 from quakespan.models.model import Model
 from quakespan.schema import KeyFault, Table
 from quakespan.units import Fraction, Length, PositiveFraction, Stress, StressOrZero
@@ -24,13 +26,26 @@ def _stiff(modulus: float) -> float:
     return modulus
 
 
+def check_density(density: float) -> float:
+    if not 0.1 <= density <= 25:
+        raise KeyFault("density", 'is implausible: a bare number is in t/m3; write "2400 kg/m^3"')
+    return density
+
+
 Strength = Annotated[Stress, AfterValidator(_structural)]
 Modulus = Annotated[Stress, AfterValidator(_stiff)]
 
 
 class Concrete(Table):
-    """Kent-Scott-Park concrete, with no tensile strength (Zhang, section 5.2.2.3)."""
+    """Concrete with no tensile strength.
 
+    Kent, Scott and Park's rises on a parabola and falls on a line (Zhang, section 5.2.2.3).
+    Mander's is one curve, from its `initial_modulus`. The parabolic law falls on its parabola too,
+    to nothing at twice `strain`; in a time history, on a line to there.
+    """
+
+    law: Literal["kent-park", "mander", "parabolic"] = "kent-park"
+    initial_modulus: Modulus | None = None
     strength: Strength
     strain: PositiveFraction = 0.002
     crushing_strength: StressOrZero = 0.0
@@ -42,41 +57,86 @@ class Concrete(Table):
             raise KeyFault("crushing_strain", f"must be greater than strain ({self.strain:g})")
         if self.crushing_strength > self.strength:
             raise KeyFault("crushing_strength", "must not be greater than strength")
+        if self.law == "mander" and (self.initial_modulus or 0.0) <= self.strength / self.strain:
+            raise KeyFault("initial_modulus", "must be given, and be over strength / strain")
+        if self.law != "mander" and self.initial_modulus:
+            raise KeyFault("initial_modulus", 'is for law = "mander"; a parabola has its own')
         return self
 
     @property
     def modulus(self) -> float:
-        """The initial slope of the parabola."""
-        return 2 * self.strength / self.strain
+        return self.initial_modulus or 2 * self.strength / self.strain
+
+    @property
+    def _end(self) -> tuple[float, float]:
+        parabolic = self.law == "parabolic"
+        return (
+            (0.0, 2 * self.strain) if parabolic else (self.crushing_strength, self.crushing_strain)
+        )
+
+    def stress(self, strain: Floats) -> Floats:
+        """On first loading, with compression positive."""
+        ratio = np.maximum(strain, 0.0) / self.strain
+        if self.law == "mander":
+            power = self.modulus / (self.modulus - self.strength / self.strain)
+            return self.strength * ratio * power / (power - 1 + ratio**power)
+        parabola = self.strength * np.maximum(ratio * (2 - ratio), 0.0)
+        line = np.interp(strain, (self.strain, self._end[1]), (self.strength, self._end[0]))
+        return np.where((ratio <= 1) | (self.law == "parabolic"), parabola, line)
 
     def material(self, model: Model, gauge: float = 1.0) -> int:
-        return model.material(
-            "Concrete01",
-            -self.strength,
-            -self.strain * gauge,
-            -self.crushing_strength,
-            -self.crushing_strain * gauge,
-        )
+        peak = (-self.strength, -self.strain * gauge)
+        if self.law == "mander":
+            # Concrete04 drops to nothing at its last strain, where no equilibrium then exists.
+            return model.material("Concrete04", *peak, -1.0 * gauge, self.modulus / gauge)
+        return model.material("Concrete01", *peak, -self._end[0], -self._end[1] * gauge)
 
 
 class Steel(Table):
-    """Bilinear steel with kinematic hardening."""
+    """Bilinear steel with kinematic hardening.
+
+    With an `ultimate_strength` it has a plateau instead, and then hardens on a parabola (Liao, Muto
+    and Gitomarsono, Equations 18 to 20).
+    """
 
     yield_strength: Strength
     modulus: Modulus = 200e6
     hardening: Fraction = 0.01
+    ultimate_strength: Strength | None = None
+    hardening_strain: PositiveFraction = 0.01
+    ultimate_strain: PositiveFraction | None = None
 
     @model_validator(mode="after")
     def _yields(self) -> Self:
         if self.yield_strain > 0.02:
             raise KeyFault("yield_strength", "gives a yield strain over 2 %; check both units")
+        if self.ultimate_strength:
+            if self.ultimate_strength <= self.yield_strength:
+                raise KeyFault("ultimate_strength", "must be greater than yield_strength")
+            if not self.yield_strain < self.hardening_strain < (self.ultimate_strain or 0.0):
+                raise KeyFault("ultimate_strain", "must follow hardening_strain, and that, yield")
         return self
 
     @property
     def yield_strain(self) -> float:
         return self.yield_strength / self.modulus
 
+    def stress(self, strain: Floats) -> Floats:
+        """On first loading."""
+        size = np.abs(strain)
+        if self.ultimate_strength and self.ultimate_strain:
+            left = (self.ultimate_strain - size) / (self.ultimate_strain - self.hardening_strain)
+            gain = (self.ultimate_strength - self.yield_strength) * (1 - np.clip(left, 0, 1) ** 2)
+        else:
+            gain = self.hardening * self.modulus * (size - self.yield_strain)
+        return np.sign(strain) * np.minimum(self.modulus * size, self.yield_strength + gain)
+
     def material(self, model: Model) -> int:
+        if self.ultimate_strength and self.ultimate_strain:
+            strengths = (self.yield_strength, self.ultimate_strength)
+            strains = (self.hardening_strain, self.ultimate_strain)
+            slope = 2 * (strengths[1] - strengths[0]) / (strains[1] - strains[0])
+            return model.material("ReinforcingSteel", *strengths, self.modulus, slope, *strains)
         return model.material("Steel01", self.yield_strength, self.modulus, self.hardening)
 
 

@@ -2,19 +2,35 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from quakespan.models.commands import Argument, Command
 from quakespan.models.ground.subsoil import Subsoil
-from quakespan.models.responses import Edp, Limit, Loop, Signal, X, Y
+from quakespan.models.responses import (
+    ALONG,
+    PITCH,
+    ROLL,
+    ROTATION,
+    YAW,
+    Edp,
+    Heading,
+    Limit,
+    Loop,
+    Signal,
+    X,
+    Y,
+    Z,
+)
 from quakespan.units import GRAVITY
 
 _STIFF = (1e3, 3e7, 1e3)  # the area, modulus and second moment of a beam that does not bend
 _FARTHEST, _SLOT, _NODES_A_SLOT = 20_000.0, 0.25, 5_000  # m, m; tags stay under 2**31
 CONSOLIDATION = 100.0
 """The seconds over which soil is given the weight of a bridge."""
+Fiber = tuple[float, float, float, int]
+"""Its two offsets, its area and its material."""
 
 
 class Member(NamedTuple):
@@ -27,12 +43,14 @@ class Member(NamedTuple):
 
 @dataclass
 class Model:
-    """A plane model in kN, m, s and tonne. Parts append to it, and are handed their tags."""
+    """A model in kN, m, s and tonne. Parts append to it, and are handed their tags."""
 
     name: str = ""
+    dimensions: int = 2
     structure: list[Command] = field(default_factory=list)
     damping: list[Command] = field(default_factory=list)
     nodes: dict[int, tuple[float, float]] = field(default_factory=dict)
+    """Their places in elevation."""
     masses: dict[int, float] = field(default_factory=dict)
     buried: dict[int, float] = field(default_factory=dict)
     """The masses of the foundations, which do not move with the deck."""
@@ -79,14 +97,36 @@ class Model:
         kinds = (x for x in self.structure if x.name == "uniaxialMaterial")
         return next(str(x.arguments[0]) for x in kinds if x.arguments[1] == material)
 
-    def fiber_section(self, fibers: tuple[tuple[float, float, int], ...]) -> int:
-        """A section of (offset, area, material) fibers."""
-        if fibers not in self._defined:
-            self._defined[fibers] = self.tag("section")
-            self.add("section", "Fiber", self._defined[fibers])
-            for offset, area, material in fibers:
-                self.add("fiber", offset, 0.0, area, material)
-        return self._defined[fibers]
+    @property
+    def is_spatial(self) -> bool:
+        return self.dimensions == 3
+
+    @property
+    def freedoms(self) -> tuple[int, ...]:
+        return (X, Y, Z, ROLL, YAW, PITCH) if self.is_spatial else (X, Y, ROTATION)
+
+    @property
+    def rotations(self) -> tuple[int, ...]:
+        return self.freedoms[self.dimensions :]
+
+    @property
+    def resting(self) -> tuple[int, ...]:
+        """The freedoms in which a deck follows what it rests on."""
+        return (Y, ROLL) if self.is_spatial else (Y,)
+
+    def fiber_section(self, fibers: Sequence[Fiber], torsion: float = 0.0) -> int:
+        """`torsion` is its elastic rigidity in three dimensions."""
+        definition = (tuple(fibers), torsion)
+        if definition not in self._defined:
+            self._defined[definition] = tag = self.tag("section")
+            self.add("section", "Fiber", tag, *(("-GJ", float(torsion)) if self.is_spatial else ()))
+            for fiber in fibers:
+                self.add("fiber", *fiber)
+        return self._defined[definition]
+
+    def frame(self, kind: str = "Linear", sideways: Heading = ALONG.across) -> int:
+        """The transformation of a member whose section's second axis points `sideways`."""
+        return self.define("geomTransf", kind, *(sideways.x, 0.0, sideways.z) * self.is_spatial)
 
     def node_tag(self, x: float) -> int:
         """With `in_order`, tags rise from left to right, and the equations follow them."""
@@ -95,12 +135,12 @@ class Model:
         slot = round((x + _FARTHEST) / _SLOT)
         return slot * _NODES_A_SLOT + self.tag(f"node in slot {slot}")
 
-    def node(self, x: float, y: float, fixed: tuple[int, int, int] | None = None) -> int:
+    def node(self, x: float, y: float, fixed: Collection[int] = (), z: float = 0.0) -> int:
         tag = self.node_tag(x)
         self.nodes[tag] = (x, y)
-        self.add("node", tag, x, y)
+        self.add("node", tag, *(x, y, z)[: self.dimensions])
         if fixed:
-            self.add("fix", tag, *fixed)
+            self.add("fix", tag, *(int(dof in fixed) for dof in self.freedoms))
         return tag
 
     def element(self, role: str, kind: str, start: int, end: int, *arguments: Argument) -> int:
@@ -111,11 +151,31 @@ class Model:
 
     def anchor(self, x: float, y: float) -> int:
         """A node that is fixed to the ground."""
-        return self.node(x, y, (1, 1, 1))
+        return self.node(x, y, self.freedoms)
+
+    def elastic_beam(
+        self,
+        role: str,
+        start: int,
+        end: int,
+        plane: tuple[float, float, float],
+        spatial: tuple[float, float] = (0.0, 0.0),
+        frame: int | None = None,
+    ) -> int:
+        """`plane` is its area, modulus and second moment; `spatial`, those about X and Y."""
+        area, modulus, inertia = plane
+        more = (modulus / 2.4, *spatial) if self.is_spatial else ()
+        properties = (area, modulus, *more, inertia, frame or self.frame())
+        return self.element(role, "elasticBeamColumn", start, end, *properties)
+
+    def fiber_beam(self, role: str, start: int, end: int, section: int) -> int:
+        rule = self.define("beamIntegration", "Legendre", section, 2)
+        return self.element(role, "dispBeamColumn", start, end, self.frame(), rule)
 
     def stiff_link(self, role: str, start: int, end: int) -> None:
-        straight = self.define("geomTransf", "Linear")
-        self.element(role, "elasticBeamColumn", start, end, *_STIFF, straight)
+        level = self.is_spatial and self.nodes[start][1] == self.nodes[end][1]
+        frame = self.define("geomTransf", "Linear", 0.0, 1.0, 0.0) if level else None
+        self.elastic_beam(role, start, end, _STIFF, (_STIFF[2], _STIFF[2]), frame)
 
     def add_mass(self, node: int, mass: float, buried: bool = False) -> None:
         """Lump a mass at a node; gravity acts on it too."""
@@ -157,24 +217,26 @@ class Model:
     def inertia(self, node: int) -> tuple[float, ...]:
         """The mass that is lumped at each of a node's freedoms."""
         mass = self.masses.get(node, 0.0) + self.buried.get(node, 0.0)
-        return mass, mass, self.rotary_inertias.get(node, 0.0)
+        rotary = self.rotary_inertias.get(node, 0.0)
+        return (mass, mass, mass, rotary, 0.0, rotary) if self.is_spatial else (mass, mass, rotary)
 
     def drawn(self, motion: Sequence[float]) -> tuple[float, float]:
         """A node's motion as it shows in the drawing."""
-        return motion[X - 1], motion[Y - 1]
+        return motion[X - 1], sum(motion[Y - 1 : self.dimensions])
 
     def commands(self) -> list[Command]:
         """Everything that OpenSees needs before the gravity analysis."""
         masses = self.all_masses
         massive = sorted(masses.keys() | self.rotary_inertias.keys())
+        rest = [0.0] * (len(self.freedoms) - 2)
         slowly = ("-factor", 1 / CONSOLIDATION) if self.subsoil else ()
         return [
-            Command("model", ("basic", "-ndm", 2, "-ndf", 3)),
+            Command("model", ("basic", "-ndm", self.dimensions, "-ndf", len(self.freedoms))),
             *self.structure,
             *(Command("mass", (node, *self.inertia(node))) for node in massive),
             Command("timeSeries", ("Linear", 1, *slowly)),
             Command("pattern", ("Plain", 1, 1)),
-            *(Command("load", (n, 0.0, -GRAVITY * m, 0.0)) for n, m in masses.items()),
+            *(Command("load", (n, 0.0, -GRAVITY * m, *rest)) for n, m in masses.items()),
         ]
 
     @property

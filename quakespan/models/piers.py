@@ -1,5 +1,6 @@
 """A fiber pier: a cantilever with a lap splice, or with continuous bars, at its foot."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -8,21 +9,27 @@ from pydantic import Field
 
 from quakespan.models.materials import LapSplice
 from quakespan.models.model import Model
+from quakespan.models.moment_curvature import MomentCurvature, moment_curvature
 from quakespan.models.responses import (
-    ROTATION,
+    ALONG,
+    ROLL,
     Edp,
     ElementValue,
+    Heading,
     Limit,
     Loop,
     Motion,
     Peak,
+    Permanent,
     Residual,
     Signal,
+    Work,
     X,
+    Z,
 )
 from quakespan.models.sections import ConcreteSection
 from quakespan.schema import Table, Whole
-from quakespan.units import Length
+from quakespan.units import GRAVITY, Length
 
 LOBATTO_POINTS = (0.0, (1 - (3 / 7) ** 0.5) / 2, 0.5, (1 + (3 / 7) ** 0.5) / 2, 1.0)
 LOBATTO_END_WEIGHT = 1 / 20
@@ -36,6 +43,7 @@ class Column(Table):
     height: Length
     section: str
     splice: str | None = None
+    jacket: str | None = None
     count: Annotated[Whole, Field(ge=1, le=50)] = 1
 
 
@@ -61,6 +69,10 @@ class Pier:
     splice: LapSplice | None
     p_delta: bool
     collapse_drift: float
+    carried: float
+    """The mass on its top, beside its own."""
+    heading: Heading = ALONG
+    extra_edps: Collection[str] = ()
 
     @property
     def name(self) -> str:
@@ -69,6 +81,15 @@ class Pier:
     @property
     def mass(self) -> float:
         return self.section.density * self.section.area * self.column.height * self.column.count
+
+    @property
+    def axial_load(self) -> float:
+        """At the foot of one column."""
+        return round(GRAVITY * (self.carried + self.mass) / self.column.count, 1)
+
+    def bending(self, across: bool = False) -> MomentCurvature:
+        """Of one column's foot, with continuous bars."""
+        return moment_curvature(self.section.turned() if across else self.section, self.axial_load)
 
     def build(self, model: Model, base: int, fixed: bool = True) -> int:
         """Stand the pier on the node `base`, and return the node at its top."""
@@ -89,7 +110,9 @@ class Pier:
         # Damage gathers at the foot. Above a splice the shaft only cracks, and needs few fibers.
         shaft = section.build(model, steel, section.fibers // (2 if splice else 1), copies)
         lowest = section.build(model, bars, section.fibers, copies, gauge)
-        sections = [lowest, shaft, shaft, shaft, section.uncracked(model, copies)]
+        # In a plane its top is a pin. In space it also takes the deck's torsion.
+        highest = shaft if model.is_spatial else section.uncracked(model, copies)
+        sections = [lowest, shaft, shaft, shaft, highest]
         foot, hinge = self._hinge(model, base, fixed, sections.pop(0)) if hinged else (base, None)
         count = len(sections)
         rule = (count, *sections, *LOBATTO_POINTS[-count:], *weights[-count:])
@@ -98,49 +121,95 @@ class Pier:
             "forceBeamColumn",
             foot,
             top,
-            model.define("geomTransf", "PDelta" if self.p_delta else "Linear"),
+            model.frame("PDelta" if self.p_delta else "Linear", self.heading.across),
             model.define("beamIntegration", "UserDefined", *rule),
             *("-iter", 20, 1e-6),
         )
-        self._measure(model, base, top, element)
-        if hinge:
-            self._watch_bars(model, hinge, ("deformation",), gauge)
-        else:
-            self._watch_bars(model, element, ("section", "1", "deformation"), gauge)
+        lowest_point = (
+            (hinge, ("deformation",)) if hinge else (element, ("section", "1", "deformation"))
+        )
+        stretch, *curvatures = (
+            Signal(((ElementValue(*lowest_point, x), 1 / gauge),)) for x in range(3)
+        )
+        for across in (False, True)[: model.dimensions - 1]:
+            drift, shear = self._measure(model, base, top, element, across)
+            self._watch_fibers(model, stretch, curvatures[across], across)
+            self._measure_more(model, top, Work.of(shear, drift), curvatures[across], across)
         return top
 
     def _hinge(self, model: Model, base: int, fixed: bool, section: int) -> tuple[int, int]:
-        foot = model.node(*model.nodes[base], fixed=(1, 0, 0) if fixed else None)
+        level = (X, Z)[: model.dimensions - 1]
+        foot = model.node(*model.nodes[base], fixed=level if fixed else ())
         if not fixed:
-            model.add("equalDOF", base, foot, X)
+            model.add("equalDOF", base, foot, *level)
         # The rotation's own term in a beam's consistent mass matrix.
         model.rotary_inertias[foot] = self.mass * self.column.height**2 / 105
-        upright = ("-orient", 0.0, 1.0, 0.0)
+        upright = (
+            "-orient",
+            0.0,
+            1.0,
+            0.0,
+            *(-self.heading.x, 0.0, -self.heading.z) * model.is_spatial,
+        )
         undamped = ("-doRayleigh", 0)
         return foot, model.element(
             "splice", "zeroLengthSection", base, foot, section, *undamped, *upright
         )
 
-    def _measure(self, model: Model, base: int, top: int, element: int) -> None:
+    def _measure(
+        self, model: Model, base: int, top: int, element: int, across: bool
+    ) -> tuple[Signal, Signal]:
+        """Returns the drift and the shear."""
         height, component = self.column.height, str(self.number)
+        heading, kind = (self.heading.across, "transverse") if across else (self.heading, "pier")
         # Tangential drift: what a rigid rotation of the base does to the top is left out.
-        drift = Signal.between(base, top) + Signal(((Motion(base, ROTATION), height),))
-        shear = Signal(((ElementValue(element, ("force",), 3), 1.0),))
+        levers = {X: (model.rotations[-1], height), Z: (ROLL, -height)}
+        tilt = [(Motion(base, levers[dof][0]), x * levers[dof][1]) for dof, x in heading.parts]
+        drift = Signal.between(base, top, heading) + Signal(tuple(tilt))
+        forces = [(len(model.freedoms) + dof - 1, x) for dof, x in heading.parts]
+        shear = Signal(tuple((ElementValue(element, ("force",), index), x) for index, x in forces))
         model.edps += [
-            Edp("pier_drift", component, "m", drift, Peak()),
-            Edp("residual_drift", component, "m", drift, Residual()),
-            Edp("pier_shear", component, "kN", shear, Peak()),
+            Edp(f"{kind}_drift", component, "m", drift, Peak()),
+            Edp(
+                "residual_transverse" if across else "residual_drift",
+                component,
+                "m",
+                drift,
+                Residual(),
+            ),
+            Edp(f"{kind}_shear", component, "kN", shear, Peak()),
         ]
-        model.loops.append(Loop("pier", self.name, drift, shear))
-        limit = Limit(self.name, "passes its drift limit", drift, self.collapse_drift * height)
+        name = f"{self.name} transverse" if across else self.name
+        model.loops.append(Loop(kind, name, drift, shear))
+        limit = Limit(name, "passes its drift limit", drift, self.collapse_drift * height)
         model.collapse += limit.either_way()
+        return drift, shear
 
-    def _watch_bars(self, model: Model, element: int, query: tuple[str, ...], gauge: float) -> None:
+    def _measure_more(
+        self, model: Model, top: int, work: Work, curvature: Signal, across: bool
+    ) -> None:
+        component, wanted = f"{self.number}{'_transverse' * across}", self.extra_edps
+        if "hysteretic_energy" in wanted:
+            model.edps.append(Edp("hysteretic_energy", component, "kJ", work, Permanent(False)))
+        if "curvature_ductility" in wanted:
+            ductility = curvature / self.bending(across).yield_curvature
+            model.edps.append(Edp("curvature_ductility", component, "", ductility, Peak()))
+        if "displacement_ductility" in wanted:
+            parts = (self.heading.across if across else self.heading).parts
+            at_yield = self.bending(across).yield_curvature * self.column.height**2 / 3
+            ductility = Signal(tuple((Motion(top, dof), x / at_yield) for dof, x in parts))
+            model.edps.append(Edp("displacement_ductility", component, "", ductility, Peak()))
+
+    def _watch_fibers(self, model: Model, stretch: Signal, curvature: Signal, across: bool) -> None:
         events = {"yields": self.section.steel.yield_strain}
         if self.splice:
             events = {"yields": self.splice.strains[0], "hinges": self.splice.strains[1]}
-        offsets = self.section.bar_offsets()
-        stretch, curvature = (ElementValue(element, query, index) for index in (0, 1))
+        offsets, core = (
+            self.section.bars_across() if across else self.section.bar_offsets(),
+            self.section.core,
+        )
         for offset in (float(offsets.min()), float(offsets.max())):
-            strain = Signal(((stretch, 1 / gauge), (curvature, -offset / gauge)))
+            strain = stretch - offset * curvature
             model.events += [Limit(self.name, event, strain, at) for event, at in events.items()]
+            if core.law == "mander":
+                model.events.append(Limit(self.name, "crushes", -strain, core.crushing_strain))

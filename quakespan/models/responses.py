@@ -2,12 +2,36 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from quakespan.arrays import Floats
 
-X, Y, ROTATION = 1, 2, 3
+X, Y, Z = 1, 2, 3
+"""Along the bridge, up, and across it."""
+ROTATION = 3
+"""In a plane model."""
+ROLL, YAW, PITCH = 4, 5, 6
+"""About X, Y and Z, in three dimensions."""
+
+
+class Heading(NamedTuple):
+    """A level direction, as a unit vector."""
+
+    x: float
+    z: float
+
+    @property
+    def across(self) -> "Heading":
+        return Heading(0.0 - self.z, self.x)
+
+    @property
+    def parts(self) -> list[tuple[int, float]]:
+        return [(dof, part) for dof, part in ((X, self.x), (Z, self.z)) if part]
+
+
+ALONG = Heading(1.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -45,9 +69,12 @@ class Signal:
     terms: tuple[tuple[Channel, float], ...]
 
     @classmethod
-    def between(cls, left: int, right: int) -> "Signal":
-        """How far two nodes have moved apart along the bridge."""
-        return cls(((Motion(right, X), 1.0), (Motion(left, X), -1.0)))
+    def between(cls, left: int, right: int, heading: Heading = ALONG) -> "Signal":
+        """How far two nodes have moved apart."""
+        ends = ((right, 1.0), (left, -1.0))
+        return cls(
+            tuple((Motion(n, dof), sign * x) for n, sign in ends for dof, x in heading.parts)
+        )
 
     def __mul__(self, factor: float) -> "Signal":
         return Signal(tuple((channel, weight * float(factor)) for channel, weight in self.terms))
@@ -86,6 +113,25 @@ class Loss(Signal):
     def history(self, channels: Mapping[Channel, Floats]) -> Floats:
         values = super().history(channels)
         return 1 - values / values[0]
+
+
+@dataclass(frozen=True)
+class Work(Signal):
+    """The area under a force and its deformation. The first `split` terms are the force's."""
+
+    split: int
+
+    @classmethod
+    def of(cls, force: Signal, deformation: Signal) -> "Work":
+        return cls(force.terms + deformation.terms, len(force.terms))
+
+    @property
+    def factors(self) -> tuple[Signal, Signal]:
+        return Signal(self.terms[: self.split]), Signal(self.terms[self.split :])
+
+    def history(self, channels: Mapping[Channel, Floats]) -> Floats:
+        force, deformation = (each.history(channels) for each in self.factors)
+        return np.append(0.0, np.cumsum((force[1:] + force[:-1]) / 2 * np.diff(deformation)))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Sections: reinforced concrete, rectangular or circular and solid or hollow; or elastic."""
+"""Reinforced concrete sections: rectangular or circular, solid or hollow."""
 
 import math
 from abc import abstractmethod
@@ -9,21 +9,17 @@ from pydantic import Field, model_validator
 
 from quakespan.arrays import Floats
 from quakespan.models import fibers
+from quakespan.models.confinement import Hoops, Jacket, confined
 from quakespan.models.fibers import Layers
-from quakespan.models.materials import Concrete, Modulus, Steel
+from quakespan.models.materials import Concrete, Steel, check_density
 from quakespan.models.model import Model
 from quakespan.schema import KeyFault, Table, Whole
-from quakespan.units import Area, Density, Length, Moment, SecondMoment
+from quakespan.units import Area, Density, Length
 
 MOST_FIBERS = 64
+_GRID = 240  # small areas along each side, from which fibers are placed across the bridge
 _CRACKED = 0.5  # of the uncracked stiffness in bending
 BarCount = Annotated[Whole, Field(le=1000)]
-
-
-def check_density(density: float) -> float:
-    if not 0.1 <= density <= 25:
-        raise KeyFault("density", 'is implausible: a bare number is in t/m3; write "2400 kg/m^3"')
-    return density
 
 
 class ConcreteSection(Table):
@@ -32,7 +28,8 @@ class ConcreteSection(Table):
     cover: Length
     wall: Length | None = None
     bar_area: Area
-    core_concrete: Concrete
+    core_concrete: Concrete | None = None
+    hoops: Hoops | None = None
     cover_concrete: Concrete
     steel: Steel
     density: Density = 2.4
@@ -43,7 +40,23 @@ class ConcreteSection(Table):
         """The solid shape, drawn `inset` inside the outer face."""
 
     @abstractmethod
+    def inside(self, y: Floats, z: Floats) -> Floats:
+        """How far each point lies inside the outer face."""
+
+    @abstractmethod
     def bar_offsets(self) -> Floats: ...
+
+    @abstractmethod
+    def bars_across(self) -> Floats: ...
+
+    @abstractmethod
+    def turned(self) -> Self:
+        """As it bends across the bridge."""
+
+    @property
+    @abstractmethod
+    def extent(self) -> float:
+        """Along the bridge."""
 
     @property
     @abstractmethod
@@ -65,10 +78,49 @@ class ConcreteSection(Table):
             raise KeyFault("wall", "leaves no hollow; make it thinner, or remove it if solid")
         if 2 * self.cover >= (self.wall or self.least_size):
             raise KeyFault("cover", 'leaves no core; a bare number is in m, so write "50 mm"')
+        if self.core_concrete is None and self.hoops is None:
+            raise KeyFault(
+                "core_concrete", "is missing; give it, or the hoops that confine the core"
+            )
         share = self.bar_area * self.bar_offsets().size / self.area
         if share > 0.15:
             raise KeyFault("bar_area", f"makes {share:.0%} of the section steel; give one bar's")
         return self
+
+    @property
+    def is_round(self) -> bool:
+        return isinstance(self, CircularSection)
+
+    @property
+    def steel_ratio(self) -> float:
+        return self.bar_area * self.bar_offsets().size / self.area
+
+    @property
+    def core(self) -> Concrete:
+        """As given, or else the cover's concrete as the hoops confine it."""
+        if self.core_concrete:
+            return self.core_concrete
+        assert self.hoops
+        across = max(self.extent, self.breadth) - 2 * self.cover
+        pressure = self.hoops.pressure(2 * (self.wall - 2 * self.cover) if self.wall else across)
+        steel = self.bar_area * self.bar_offsets().size / self._core().areas.sum()
+        share = self.hoops.effectiveness(across if self.is_round else None, float(steel))
+        return confined(self.cover_concrete, pressure, share, self.hoops.ultimate_strain)
+
+    def jacket_pressure(self, jacket: Jacket) -> float:
+        return jacket.pressure(max(self.extent, self.breadth), self.is_round)
+
+    def jacketed(self, jacket: Jacket) -> Self:
+        """The cover is confined too. The core keeps its own law if that is the tougher."""
+        held = confined(
+            self.cover_concrete, self.jacket_pressure(jacket), 1.0, jacket.ultimate_strain
+        )
+        core = max(held, self.core, key=lambda each: each.crushing_strain)
+        return self.model_copy(update={"core_concrete": core, "cover_concrete": held})
+
+    def _core(self) -> Layers:
+        inside = self.wall - self.cover if self.wall else self.least_size
+        return self.outline(self.cover).without(self.outline(inside))
 
     def _gross(self) -> Layers:
         return self.outline(0).without(self.outline(self.wall or self.least_size))
@@ -105,8 +157,7 @@ class ConcreteSection(Table):
 
     def regions(self, count: int) -> tuple[Layers, Layers, Layers]:
         """The fibers of the core, the cover and the bars, with `count` in the core."""
-        inside = self.wall - self.cover if self.wall else self.least_size
-        core = self.outline(self.cover).without(self.outline(inside))
+        core = self._core()
         bars = fibers.merged(self.bar_offsets(), self.bar_area)
         return (
             fibers.condensed(core, count),
@@ -120,7 +171,7 @@ class ConcreteSection(Table):
         return model.define("section", "Elastic", float(copies), axial, bending)
 
     def _rigidity(self, power: int) -> float:
-        moduli = (self.core_concrete.modulus, self.cover_concrete.modulus, self.steel.modulus)
+        moduli = (self.core.modulus, self.cover_concrete.modulus, self.steel.modulus)
         parts = zip(self.regions(self.fibers), moduli, strict=True)
         return float(round(sum(float(x.areas @ x.offsets**power) * each for x, each in parts)))
 
@@ -131,17 +182,41 @@ class ConcreteSection(Table):
     def build(self, model: Model, bars: int, count: int, copies: float, gauge: float = 1.0) -> int:
         """A fiber section for `copies` columns side by side, with bars of the material `bars`."""
         materials = (
-            self.core_concrete.material(model, gauge),
+            self.core.material(model, gauge),
             self.cover_concrete.material(model, gauge),
             bars,
         )
-        return model.fiber_section(
-            tuple(
-                (float(offset), float(area) * copies, material)
-                for region, material in zip(self.regions(count), materials, strict=True)
-                for offset, area in zip(*region, strict=True)
-            )
-        )
+        regions = self.regions(count)
+        if model.is_spatial:
+            rows = self._spread(regions, max(count * 3 // 5, 3))
+        else:
+            rows = [[Layers(np.zeros(1), np.array([a])) for a in each.areas] for each in regions]
+        placed = [
+            (float(y), float(z), float(area) * copies, material)
+            for region, layers, material in zip(regions, rows, materials, strict=True)
+            for y, layer in zip(region.offsets, layers, strict=True)
+            for z, area in zip(*layer, strict=True)
+        ]
+        # Saint-Venant's estimate for a compact shape, and a fifth of it once cracked.
+        polar = sum(area * (y**2 + z**2) for y, z, area, _ in placed)
+        torsion = polar if self.is_round or self.wall else min(self.area**4 / (40 * polar), polar)
+        return model.fiber_section(placed, round(0.2 * torsion * self.core.modulus / 2.4))
+
+    def _spread(self, regions: tuple[Layers, Layers, Layers], count: int) -> list[list[Layers]]:
+        middles = (np.arange(_GRID) + 0.5) / _GRID - 0.5
+        y, z = (each.ravel() for each in np.meshgrid(middles * self.extent, middles * self.breadth))
+        depth, wall = self.inside(y, z), self.wall or math.inf
+        core = (self.cover <= depth) & (depth <= wall - self.cover)
+        cover = (depth >= 0) & (depth <= wall) & ~core
+        clouds = [
+            (y[core], z[core]),
+            (y[cover], z[cover]),
+            (self.bar_offsets(), self.bars_across()),
+        ]
+        return [
+            fibers.spread(region, *cloud, np.ones(cloud[0].size), count)
+            for region, cloud in zip(regions, clouds, strict=True)
+        ]
 
 
 class RectangularSection(ConcreteSection):
@@ -174,6 +249,24 @@ class RectangularSection(ConcreteSection):
         counts = [self.bars_along_width, *[2] * (rows.size - 2), self.bars_along_width]
         return np.repeat(rows, counts)
 
+    def bars_across(self) -> Floats:
+        face = np.linspace(-1, 1, self.bars_along_width) * (self.width / 2 - self.cover)
+        return np.concatenate([face, np.tile(face[[0, -1]], self.bars_along_depth - 2), face])
+
+    def inside(self, y: Floats, z: Floats) -> Floats:
+        return np.minimum(self.depth / 2 - np.abs(y), self.width / 2 - np.abs(z))
+
+    def turned(self) -> Self:
+        bars = {
+            "bars_along_width": self.bars_along_depth,
+            "bars_along_depth": self.bars_along_width,
+        }
+        return self.model_copy(update={"depth": self.width, "width": self.depth, **bars})
+
+    @property
+    def extent(self) -> float:
+        return self.depth
+
 
 class CircularSection(ConcreteSection):
     """One ring of evenly spaced bars."""
@@ -201,47 +294,16 @@ class CircularSection(ConcreteSection):
         angles = 2 * np.pi * np.arange(self.bars) / self.bars
         return (self.diameter / 2 - self.cover) * np.cos(angles)
 
+    def bars_across(self) -> Floats:
+        angles = 2 * np.pi * np.arange(self.bars) / self.bars
+        return (self.diameter / 2 - self.cover) * np.sin(angles)
 
-class ElasticSection(Table):
-    """For a pile or a cap that is not to yield. The soil meets it as a circle of `breadth`."""
+    def inside(self, y: Floats, z: Floats) -> Floats:
+        return self.diameter / 2 - np.hypot(y, z)
 
-    kind: Literal["elastic"]
-    breadth: Length
-    area: Area
-    inertia: SecondMoment
-    modulus: Modulus
-    density: Density = 2.4
-    moment_capacity: Moment | None = None
-
-    @model_validator(mode="after")
-    def _is_plausible(self) -> Self:
-        check_density(self.density)
+    def turned(self) -> Self:
         return self
 
     @property
-    def perimeter(self) -> float:
-        return math.pi * self.breadth
-
-    @property
-    def footprint(self) -> float:
-        return math.pi * self.breadth**2 / 4
-
-    @property
-    def axial_rigidity(self) -> float:
-        return self.modulus * self.area
-
-    @property
-    def cracked_rigidity(self) -> float:
-        return self.modulus * self.inertia
-
-    @property
-    def plastic_moment(self) -> float:
-        return self.moment_capacity or math.inf
-
-    def member(self, model: Model, copies: float) -> int:
-        return model.define("section", "Elastic", self.modulus * copies, self.area, self.inertia)
-
-
-Section = Annotated[
-    RectangularSection | CircularSection | ElasticSection, Field(discriminator="kind")
-]
+    def extent(self) -> float:
+        return self.diameter

@@ -1,11 +1,12 @@
 """Shear keys, which tie a span to its support along the bridge."""
 
-from typing import Literal, NamedTuple, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
 from quakespan.models.model import Model
-from quakespan.models.responses import Edp, ElementValue, Limit, Loop, PastClearance, Signal, X
+from quakespan.models.responses import Edp, Limit, PastClearance
+from quakespan.models.seats import Seat
 from quakespan.schema import KeyFault, Switch, Table
 from quakespan.units import Clearance, Force, Length, Ratio, Stiffness
 
@@ -39,17 +40,6 @@ class Friction(Table):
         return model.material("ElasticPP", self.coefficient * weight / self.slip, self.slip)
 
 
-class Seat(NamedTuple):
-    """Where a connection sits. Its nodes part when the span moves away from its support."""
-
-    joint: str
-    component: str
-    name: str
-    left: int
-    right: int
-    weight: float
-
-
 class ShearKey(Table):
     """A gap, a hook and friction in parallel, all lost at fracture (Zhang, section 5.2.2.5).
 
@@ -58,6 +48,7 @@ class ShearKey(Table):
     """
 
     kind: Literal["shear-key"]
+    role: ClassVar[str] = "key"
     gap: Contact
     hook: Contact
     friction: Friction | None = None
@@ -86,15 +77,10 @@ class ShearKey(Table):
         return model.material("Parallel", key, gap) if self.gap_survives else key
 
     def build(self, model: Model, seat: Seat) -> None:
-        material = self.material(model, seat.weight)
-        element = model.element(
-            "key", "zeroLength", seat.left, seat.right, "-mat", material, "-dir", X
-        )
-        name, opening = f"{seat.name} key", Signal.between(seat.left, seat.right)
+        seat.spring(model, self.role, self.material(model, seat.weight))
+        name, opening = f"{seat.name} key", seat.opening
         travel = PastClearance(self.gap.clearance, self.hook.clearance, self.fracture_deformation)
         model.edps.append(Edp(f"{seat.joint}_key", seat.component, "m", opening, travel))
-        force = Signal(((ElementValue(element, ("force",), 3), 1.0),))
-        model.loops.append(Loop("key", name, opening, force))
         for contact, signal in ((self.hook, opening), (self.gap, -opening)):
             if contact.clearance:
                 model.events.append(Limit(name, "makes contact", signal, contact.clearance))

@@ -45,6 +45,9 @@ class Record:
     """Of a horizontal channel's positive direction, in degrees clockwise from north."""
     notes: tuple[str, ...] = ()
     """Doubts that arose in reading or preparing it."""
+    across: "Record | None" = None
+    up: "Record | None" = None
+    """The channels that shake a model in three dimensions along with this one."""
 
     def __post_init__(self) -> None:
         try:
@@ -95,4 +98,6 @@ class Record:
     def fingerprint(self) -> str:
         """A hash of the motion, whatever its name."""
         motion = np.append(self.acceleration, self.dt).astype("<f8")
-        return hashlib.sha256(motion.tobytes()).hexdigest()
+        others = [x.fingerprint if x else "-" for x in (self.across, self.up)]
+        more = " ".join(others).encode() if self.across or self.up else b""
+        return hashlib.sha256(motion.tobytes() + more).hexdigest()

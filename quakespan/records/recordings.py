@@ -1,6 +1,7 @@
 """The channels that one instrument gave in one earthquake."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from quakespan.records.record import Record
 
@@ -22,3 +23,10 @@ def by_recording(records: Iterable[Record]) -> list[list[Record]]:
 def horizontals(group: list[Record]) -> list[Record]:
     """The channels that give a recording its intensity."""
     return [record for record in group if not record.vertical] or group
+
+
+def with_other_channels(record: Record, channels: Iterable[Record]) -> Record:
+    """With the first other horizontal of its recording, and the first vertical."""
+    same = [x for x in channels if x.recording == record.recording and x.name != record.name]
+    across, up = (next((x for x in same if x.vertical == way), None) for way in (False, True))
+    return replace(record, across=across or record.across, up=up or record.up)

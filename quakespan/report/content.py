@@ -16,6 +16,7 @@ from quakespan.postproc.ranking import rank_measures
 from quakespan.postproc.sources import SourceHazard
 from quakespan.records.measures import Measure
 from quakespan.records.suite import Suite
+from quakespan.report.extras import Extra
 from quakespan.store.results import Results
 from quakespan.store.runs import EdpColumn, Status
 
@@ -39,6 +40,7 @@ class Content:
     site: Site | None = None
     suite: Suite | None = None
     pending: int = 0
+    extras: tuple[Extra, ...] = ()
 
     @property
     def im_label(self) -> str:

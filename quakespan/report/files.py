@@ -23,6 +23,7 @@ from quakespan.report import (
 )
 from quakespan.report.canvas import save_figure
 from quakespan.report.content import Content
+from quakespan.report.extras import write_extras
 from quakespan.report.pages import render
 from quakespan.report.writing import to_json, write_csv, writing
 from quakespan.store.runs import UNFINISHED, Status
@@ -48,7 +49,7 @@ def write_outputs(content: Content, folder: Path) -> None:
                 path.unlink(missing_ok=True)
     with writing(folder / "summary.json") as path:
         path.write_text(to_json(tables.summary(content)), encoding="utf-8")
-    pictures = {}
+    pictures = write_extras(content.extras, folder)
     for name, draw in _figures(content).items():
         with writing(folder / "figures" / f"{name}.png") as path:
             if draw:
@@ -118,6 +119,7 @@ def _page(content: Content, pictures: dict[str, str], details: dict[str, pd.Data
         ask=content.question,
         header=content.results.header,
         pictures=pictures,
+        extras=content.extras,
         details=details,
         by_level=runs_by_level(content),
         causes=collapsed["cause"].value_counts().head(_MOST_LISTED_RUNS),

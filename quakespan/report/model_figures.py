@@ -8,10 +8,17 @@ from matplotlib.figure import Figure
 
 from quakespan.analysis.static_results import Mode, Pushover
 from quakespan.models.model import Model
-from quakespan.report.canvas import BLACK, BLUE, GREY, ORANGE, RED, panels
+from quakespan.report.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, panels
 
 _LINES = {"deck": (BLUE, 3.5), "pier": (GREY, 3.5)}
-_SYMBOLS = {"key": (ORANGE, "s", "shear key"), "splice": (RED, "o", "lap splice")}
+_SYMBOLS = {
+    "key": (ORANGE, "s", "shear key"),
+    "splice": (RED, "o", "lap splice"),
+    "bearing": (GREEN, "^", "bearing"),
+    "pin": (BLACK, ".", "pin"),
+    "pounding": (PINK, "x", "pounding"),
+    "restrainer": (SKY, "+", "restrainer"),
+}
 _MOST_LABELS = 14
 
 

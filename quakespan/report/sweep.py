@@ -1,7 +1,7 @@
 """The outputs of a sweep: its cases side by side."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from textwrap import shorten
 from typing import Any
@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from quakespan.report import phrases, tables
 from quakespan.report.canvas import logarithmic, panels, save_figure, shown
 from quakespan.report.content import Content
+from quakespan.report.extras import Extra, summaries, write_extras
 from quakespan.report.pages import render
 from quakespan.report.writing import to_json, write_csv, writing
 from quakespan.store.runs import Status
@@ -23,8 +24,9 @@ _TABLES = ("edps", "fragility", "damage_rates", "demand_hazard", "loss")
 _MARKERS = "os^Dv<>P"
 
 
-def summary(cases: Cases) -> dict[str, Any]:
-    return {"cases": [{"case": name} | tables.summary(each) for name, each in cases.items()]}
+def summary(cases: Cases, extras: Sequence[Extra]) -> dict[str, Any]:
+    each_case = [{"case": name} | tables.summary(each) for name, each in cases.items()]
+    return {"cases": each_case, **summaries(extras)}
 
 
 def overview(cases: Cases) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
@@ -47,7 +49,9 @@ def overview(cases: Cases) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
     return (*headings, "Cautions"), rows
 
 
-def write_sweep(cases: Cases, folders: Mapping[str, Path], folder: Path) -> None:
+def write_sweep(
+    cases: Cases, extras: Sequence[Extra], folders: Mapping[str, Path], folder: Path
+) -> None:
     """`folders` hold each case's own outputs, which are already written."""
     for name in _TABLES:
         parts = [
@@ -58,15 +62,20 @@ def write_sweep(cases: Cases, folders: Mapping[str, Path], folder: Path) -> None
         ]
         write_csv(pd.concat(parts), folder / f"{name}.csv")
     with writing(folder / "summary.json") as path:
-        path.write_text(to_json(summary(cases)), encoding="utf-8")
-    pictures = {}
+        path.write_text(to_json(summary(cases, extras)), encoding="utf-8")
+    pictures = write_extras(extras, folder)
     for name, draw in (("cases_risk", _risk), ("cases_demands", _demands)):
         if draw is _demands or any(x.rate for c in cases.values() for x in c.assessment.states):
             picture = save_figure(lambda: draw(cases), folder / "figures" / f"{name}.png")  # noqa: B023
             pictures[name] = base64.b64encode(picture).decode()
     links = {case: each.relative_to(folder).as_posix() for case, each in folders.items()}
     page = render(
-        "sweep.html.j2", cases=cases, overview=overview(cases), links=links, pictures=pictures
+        "sweep.html.j2",
+        cases=cases,
+        overview=overview(cases),
+        links=links,
+        pictures=pictures,
+        extras=extras,
     )
     with writing(folder / "report.html") as path:
         path.write_text(page, encoding="utf-8")

@@ -8,6 +8,7 @@ from quakespan.analysis.static_results import Pushover
 from quakespan.postproc.bootstrap import Interval
 from quakespan.postproc.findings import LossFinding, StateFinding
 from quakespan.report.content import Content
+from quakespan.report.extras import summaries
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -134,6 +135,7 @@ def summary(content: Content) -> dict[str, Any]:
         "expected_annual_loss": found.expected_annual_loss,
         "currency": content.currency,
         "loss": found.loss and _loss_summary(found.loss),
+        **summaries(content.extras),
         "cautions": found.cautions,
         "quakespan_version": header.quakespan_version,
         "opensees_version": header.opensees_version,

@@ -10,6 +10,7 @@ from quakespan.postproc.sources import SourceHazard
 from quakespan.report.content import Content
 from quakespan.report.files import write_outputs
 from quakespan.store.results import Results
+from quakespan.study import extras
 from quakespan.study.study import Study
 
 _LARGE_SCALE = 5.0
@@ -18,7 +19,7 @@ _POOR_FIT = 1.5  # a ratio of rates
 
 def assess_runs(study: Study, results: Results, pending: int, cautions: list[str]) -> Content:
     """`cautions` are about the runs themselves, and come first."""
-    table, loss = results.table(), study.keys.loss
+    table, loss = study.indices.added_to(results.table()), study.keys.loss
     found = assess_table(table, study.edps, study.question)
     found.cautions[:0] = cautions
     found.cautions += input_cautions(study.question, results)
@@ -35,6 +36,7 @@ def assess_runs(study: Study, results: Results, pending: int, cautions: list[str
         pending=pending,
         question=study.question,
         assessment=found,
+        extras=tuple(extras.of_case(study)),
         currency=loss.currency if loss else "",
     )
     write_outputs(content, study.output_folder)

@@ -77,37 +77,53 @@ class AnalysisKeys(Table):
 
 
 class SweepKeys(Table):
-    """Each of the `values` in turn is given to all the `keys`."""
+    """Each of the `values` in turn is given to all the `keys`; or each case has its `changes`."""
 
-    keys: Annotated[tuple[str, ...], Field(min_length=1)]
-    values: Annotated[tuple[Any, ...], Field(min_length=1)]
+    keys: tuple[str, ...] = ()
+    values: tuple[Any, ...] = ()
+    changes: tuple[dict[str, Any], ...] = ()
     names: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _names_each_value(self) -> Self:
-        if self.names and len(self.names) != len(self.values):
-            raise KeyFault("names", f"needs one name for each of the {len(self.values)} values")
-        if len(set(self.labels)) < len(self.values):
+        for key in ("keys", "values"):
+            if bool(getattr(self, key)) == bool(self.changes):
+                raise KeyFault(key, "needs at least 1 entry; or give changes and names instead")
+        count = len(self.settings)
+        if (self.names or self.changes) and len(self.names) != count:
+            raise KeyFault("names", f"needs one name for each of the {count} values")
+        if len(set(self.labels)) < count:
             raise KeyFault("names" if self.names else "values", "has an entry twice; keep one")
         for index, key in enumerate(self.keys):
             if key.startswith("sweep"):
                 raise KeyFault(f"keys[{index}]", "is the sweep's own key; name another")
+        for index, changes in enumerate(self.changes):
+            if any("." not in key or key.startswith("sweep") for key in changes):
+                raise KeyFault(
+                    f"changes[{index}]", 'needs whole keys in quotes, as in "bridge.p_delta" = true'
+                )
         return self
 
     @property
+    def settings(self) -> list[dict[str, Any]]:
+        return list(self.changes) or [dict.fromkeys(self.keys, value) for value in self.values]
+
+    @property
     def labels(self) -> tuple[str, ...]:
+        if self.names:
+            return self.names
         stem = self.keys[0].rpartition(".")[2]
         texts = (x if isinstance(x, str) else json.dumps(x, default=str) for x in self.values)
-        return self.names or tuple(f"{stem} = {text}" for text in texts)
+        return tuple(f"{stem} = {text}" for text in texts)
 
 
 def cases(sweeps: tuple[SweepKeys, ...]) -> dict[str, dict[str, Any]]:
     """Every combination of the sweeps' values: its name, and the keys that it sets."""
-    if (count := prod(len(sweep.values) for sweep in sweeps)) > MOST_CASES:
+    if (count := prod(len(sweep.labels) for sweep in sweeps)) > MOST_CASES:
         raise KeyFault("sweep", f"makes {count:,} cases; the limit is {MOST_CASES}")
     return {
         ", ".join(sweep.labels[index] for sweep, index in chosen): {
-            key: sweep.values[index] for sweep, index in chosen for key in sweep.keys
+            key: value for sweep, index in chosen for key, value in sweep.settings[index].items()
         }
-        for chosen in product(*([(x, i) for i in range(len(x.values))] for x in sweeps))
+        for chosen in product(*([(x, i) for i in range(len(x.labels))] for x in sweeps))
     }

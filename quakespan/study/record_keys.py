@@ -15,13 +15,15 @@ from quakespan.records.formats.numerals import UNIT_CHOICES, to_g
 from quakespan.records.p695 import SUITES, load_suite
 from quakespan.records.reading import is_named, read_records, read_suite_table
 from quakespan.records.record import Record
-from quakespan.records.recordings import by_recording, horizontals
+from quakespan.records.recordings import by_recording, horizontals, with_other_channels
 from quakespan.records.suite import Aim, Suite, check_suite
 from quakespan.schema import KeyFault, Switch, Table, at_key
 from quakespan.study.record_process_keys import ProcessKeys
 from quakespan.study.record_synthetic_keys import SyntheticKeys
 from quakespan.study.record_target_keys import RangeKeys, SelectKeys, TargetKeys, beside, seconds
 from quakespan.units import Duration, Positive
+
+_LEFT_OUT = "The vertical channels of recordings are left out"
 
 
 class RecordKeys(Table):
@@ -65,13 +67,16 @@ class RecordKeys(Table):
             raise KeyFault("targets", "need a different level each: the stripe that it is for")
         return self
 
-    def load(self, folder: Path, first_period: Callable[[], float]) -> Suite:
-        """The prepared records. `first_period` runs OpenSees, so it is called only if needed."""
+    def load(self, folder: Path, first_period: Callable[[], float], spatial: bool = False) -> Suite:
+        """The prepared records. `first_period` runs OpenSees, so it is called only if needed.
+
+        For a `spatial` model, each has the other channels of its recording.
+        """
         source = "table" if self.table else "files" if self.files else "suite"
         with at_key(source):
             found = self._read(folder)
-        found += self.synthetic.records() if self.synthetic else []
-        records, remarks = self._wanted(found)
+        made = self.synthetic.records(spatial) if self.synthetic else []
+        records, remarks = self._wanted(found, made)
         with at_key(source):
             check_suite(records)
         with at_key("process"):
@@ -86,7 +91,21 @@ class RecordKeys(Table):
             doubts = [x for x in record_cautions(records) if "check the units" in x]
             suite.remarks += [f"As read: {x}" for x in doubts if x not in told]
         self._check_scales(suite)
-        return suite
+        return self._spatial(suite, [x for x in found if x not in records]) if spatial else suite
+
+    def _spatial(self, suite: Suite, spare: list[Record]) -> Suite:
+        used = {record.recording for record in suite.records}
+        with at_key("process"):
+            others = [self.process.processed(x) for x in spare if x.recording in used]
+        channels = [*suite.records, *suite.companions, *others]
+        records = [with_other_channels(record, channels) for record in suite.records]
+        remarks = [remark for remark in suite.remarks if not remark.startswith(_LEFT_OUT)]
+        for way, word in (("across", "second horizontal"), ("up", "vertical")):
+            if lacking := listed(x.name for x in records if getattr(x, way) is None):
+                remarks.append(
+                    f"The model is in three dimensions, but these have no {word} channel: {lacking}."
+                )
+        return replace(suite, records=records, remarks=remarks)
 
     def _read(self, folder: Path) -> list[Record]:
         given: dict[str, Any] = {"units": self.units, "dt": self.dt, "layout": self.layout}
@@ -101,10 +120,11 @@ class RecordKeys(Table):
             return read_records(files, **given)
         return load_suite(self.suite) if self.suite else []
 
-    def _wanted(self, found: list[Record]) -> tuple[list[Record], list[str]]:
+    def _wanted(self, found: list[Record], made: list[Record]) -> tuple[list[Record], list[str]]:
         """The records less those excluded and the spare verticals, and remarks on that."""
-        records = [record for record in found if not is_named(record.name, self.exclude)]
-        records = [x for x in records if not self.include or is_named(x.name, self.include)]
+        records = [x for x in found if not self.include or is_named(x.name, self.include)]
+        records = [record for record in records + made if not is_named(record.name, self.exclude)]
+        found = found + made
         for key, patterns in (
             ("include", self.include),
             ("exclude", () if self.table else self.exclude),
@@ -119,7 +139,7 @@ class RecordKeys(Table):
             return records, []
         kept = {record for group in by_recording(records) for record in horizontals(group)}
         spare = listed(record.name for record in records if record not in kept)
-        remark = f"The vertical channels of recordings are left out: {spare}."
+        remark = f"{_LEFT_OUT}: {spare}."
         return [record for record in records if record in kept], [remark] if spare else []
 
     def _aims(self, folder: Path, first_period: Callable[[], float]) -> list[Aim]:

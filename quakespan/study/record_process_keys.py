@@ -34,7 +34,7 @@ class ProcessKeys(Table):
 
     def apply(self, records: list[Record]) -> tuple[list[Record], list[Record]]:
         """The records to run, and the transverse components that rotation sets aside."""
-        records = [self._processed(record) for record in records]
+        records = [self.processed(record) for record in records]
         if self.azimuth is None:
             return records, []
         along, across = [], []
@@ -52,7 +52,7 @@ class ProcessKeys(Table):
                 )
         return along, across
 
-    def _processed(self, record: Record) -> Record:
+    def processed(self, record: Record) -> Record:
         if self.baseline is not None:
             record = correct_baseline(record, self.baseline)
         if self.highpass or self.lowpass:

@@ -1,5 +1,6 @@
 """The `[records.synthetic]` table of a study file."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -51,12 +52,22 @@ class SyntheticKeys(Table):
         rest = self.model_dump(exclude={"count", "seed", "dt", *_RANGED})
         return Scenario(magnitude, distance, **rest)
 
-    def records(self) -> list[Record]:
-        """Raising the count keeps the earlier records, and so their runs."""
+    def records(self, spatial: bool = False) -> list[Record]:
+        """Raising the count keeps the earlier records, and so their runs.
+
+        Each `spatial` one has two more independent channels, the vertical at two thirds the size.
+        """
         draws = np.random.RandomState([self.seed % 2**32, self.seed >> 32]).rand(self.count, 2)
         low, high = np.array([self.magnitude, self.distance]).T
         events = (low + draws * (high - low)).round(3).tolist()
-        return [
-            synthetic_record(self._scenario(*event), self.seed, index, self.dt)
-            for index, event in enumerate(events)
-        ]
+        return [self._record(self._scenario(*x), n, spatial) for n, x in enumerate(events)]
+
+    def _record(self, scenario: Scenario, index: int, spatial: bool) -> Record:
+        record = synthetic_record(scenario, self.seed, index, self.dt)
+        if not spatial:
+            return record
+        across, up = (
+            synthetic_record(scenario, self.seed, index + n * MOST_SYNTHETIC, self.dt)
+            for n in (1, 2)
+        )
+        return replace(record, across=across, up=up.remade(up.acceleration * 2 / 3, vertical=True))

@@ -6,9 +6,11 @@ from quakespan.errors import InputError
 from quakespan.postproc.findings import Assessment
 from quakespan.records.site_response import CUTOFF
 from quakespan.report.content import Content
+from quakespan.report.extras import Extra
 from quakespan.report.sweep import write_sweep
 from quakespan.store.results import Results
 from quakespan.study.assessing import assess_runs
+from quakespan.study.extras import check_extras, of_sweep
 from quakespan.study.simulation import Stored
 from quakespan.study.study import Study
 
@@ -19,7 +21,7 @@ def assess(study: Study) -> Assessment:
     """Fragilities, rates and losses from the stored runs, written to the results folder too."""
     if study.is_sweep:
         raise InputError(f"{study.path}: is a sweep; use assess_cases for its assessments")
-    return _assess_case(study, Stored.read(study)).assessment
+    return assess_each(study)[study.case].assessment
 
 
 def assess_cases(study: Study) -> dict[str, Assessment]:
@@ -28,12 +30,19 @@ def assess_cases(study: Study) -> dict[str, Assessment]:
 
 
 def assess_each(study: Study) -> dict[str, Content]:
+    return assess_all(study)[0]
+
+
+def assess_all(study: Study) -> tuple[dict[str, Content], list[Extra]]:
+    """Each case, and what is found by comparing them."""
+    check_extras(study)
     stored = Stored.read(study)
     contents = {case.case: _assess_case(case, stored) for case in study.cases}
+    extras = list(of_sweep(study, contents)) if study.is_sweep else []
     if study.is_sweep:
         folders = {case.case: case.output_folder for case in study.cases}
-        write_sweep(contents, folders, study.output_folder)
-    return contents
+        write_sweep(contents, extras, folders, study.output_folder)
+    return contents, extras
 
 
 def _assess_case(study: Study, stored: Stored) -> Content:

@@ -12,6 +12,7 @@ from quakespan.errors import InputError
 from quakespan.store.archive import Archive, load_results, locked
 from quakespan.store.results import Results
 from quakespan.store.runs import UNFINISHED, Label, Outcome
+from quakespan.study.extras import check_extras
 from quakespan.study.planning import plan
 from quakespan.study.study import Study
 
@@ -95,6 +96,7 @@ def simulate(
 
 def require_standing(study: Study) -> None:
     """A model that cannot carry its weight would spoil every run alike."""
+    check_extras(study)
     with Sandbox() as sandbox:
         for case in study.cases:
             sandbox.call("gravity.stand", case.model)

@@ -12,6 +12,7 @@ from quakespan.analysis.sandbox import Sandbox, call_once
 from quakespan.analysis.script import script
 from quakespan.errors import AnalysisError, InputError, suggest
 from quakespan.models.model import Model
+from quakespan.models.responses import Y, Z
 from quakespan.report.canvas import save_figure
 from quakespan.report.ground_figures import deformed_ground, soil_histories
 from quakespan.report.history_figures import histories_figure, loops_figure
@@ -20,6 +21,8 @@ from quakespan.report.writing import write_csv, writing
 from quakespan.store.runs import Label, Outcome
 from quakespan.study.simulation import Stored
 from quakespan.study.study import Study
+
+_CHANNELS = {0: "motion", Y: "up", Z: "across"}
 
 
 @dataclass(frozen=True)
@@ -97,10 +100,15 @@ def export_openseespy(study: Study, run: str | None, folder: Path) -> list[Path]
     """A script that makes one run without quakespan, and the record that it reads."""
     job, model, _ = _find(study, run)
     period = call_once("transient.stepping_period", model)
-    code, motion = (folder / f"run_{job.label.run}{ending}" for ending in (".py", "_motion.txt"))
-    shaking = excitation(model, job.record, job.label.scale)
+    shaking, code = (
+        excitation(model, job.record, job.label.scale),
+        folder / f"run_{job.label.run}.py",
+    )
+    files = {dof: code.with_name(f"{code.stem}_{_CHANNELS[dof]}.txt") for dof in shaking.channels}
+    names = {dof: file.name for dof, file in files.items()}
     with writing(code):
-        code.write_text(script(job, model, shaking, period, motion.name), encoding="utf-8")
-    with writing(motion):
-        motion.write_text("".join(f"{x!r}\n" for x in shaking.record.acceleration.tolist()))
-    return [code, motion]
+        code.write_text(script(job, model, shaking, period, names), encoding="utf-8")
+    for dof, record in shaking.channels.items():
+        with writing(files[dof]) as file:
+            file.write_text("".join(f"{x!r}\n" for x in record.acceleration.tolist()))
+    return [code, *files.values()]

@@ -1,6 +1,7 @@
 """Modal and pushover analyses of a study's bridge."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from quakespan.analysis.static_results import Mode, Pushover
 from quakespan.errors import InputError, suggest
 from quakespan.models.assembly import build_pier
 from quakespan.models.model import Model
+from quakespan.models.responses import Z
 from quakespan.study.study import Study
 from quakespan.units import to_internal
 
 _PATTERNS = ("uniform", "modal")
+_DIRECTIONS = ("along", "across")
 _MOST_STEPS = 100_000
 
 
@@ -31,6 +34,7 @@ def pushover(
     target: float | str = 1.0,
     cycles: Sequence[float | str] = (),
     step: float | str = 0.002,
+    direction: str = "along",
 ) -> Pushover:
     """Push the bridge, or one `pier` alone, to `target` or to collapse.
 
@@ -43,6 +47,10 @@ def pushover(
         if study.bridge is None:
             raise InputError("only a bridge file has piers to push alone; leave the pier out")
         model = build_pier(study.bridge, pier)
+    if is_across(direction):
+        if not model.is_spatial:
+            raise InputError("only a bridge with dimensions = 3 can be pushed across")
+        model = replace(model, along=Z)
     size, amplitudes = _length("step", step), [_length("cycles", each) for each in cycles]
     targets = [side * each for each in amplitudes for side in (1, -1)] + [0.0] * bool(amplitudes)
     targets = targets or [_length("target", target)]
@@ -52,6 +60,12 @@ def pushover(
             "steps; a bare number is in m"
         )
     return call_once("pushover.push", model, _forces(model, pattern), targets, size)
+
+
+def is_across(direction: str) -> bool:
+    if direction not in _DIRECTIONS:
+        raise InputError(f'"{direction}" is not a direction; {suggest(direction, _DIRECTIONS)}')
+    return direction == "across"
 
 
 def _length(name: str, value: float | str) -> float:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
 from copy import deepcopy
+from dataclasses import replace
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -12,8 +13,11 @@ from typing import Any
 from quakespan.analysis.history import edp_columns
 from quakespan.analysis.jobs import Variant
 from quakespan.analysis.sandbox import call_once
+from quakespan.analysis.static_results import Pushover
 from quakespan.errors import InputError
+from quakespan.models.assembly import build_pier
 from quakespan.models.ground.profile import Site
+from quakespan.models.responses import X, Z
 from quakespan.postproc.assessment import Question
 from quakespan.records.measures import Measure, needs_period, parse_measure
 from quakespan.records.record import Record
@@ -21,6 +25,7 @@ from quakespan.records.suite import Suite
 from quakespan.schema import assign, blaming, read_toml, under, validate
 from quakespan.store.archive import FILE_NAME
 from quakespan.store.runs import Header
+from quakespan.study.indices import Indices
 from quakespan.study.keys import StudyKeys
 from quakespan.study.plan_keys import cases
 from quakespan.study.random_properties import RandomProperties
@@ -38,6 +43,17 @@ def load_study(path: str | Path, overrides: Overrides | None = None) -> "Study":
     return study
 
 
+def _read_study(path: Path) -> dict[str, Any]:
+    """A table of its own replaces that of the study which it `extends`."""
+    data = read_toml(path)
+    if not isinstance(name := data.get("extends"), str):
+        return data
+    base = read_toml(path.parent / name)
+    if "extends" in base or Path(name).name != name:
+        raise InputError(f"{path}: extends: must name a study in the same folder that extends none")
+    return base | data
+
+
 class Study:
     """Made by `load_study`. The records are read when they are first needed.
 
@@ -49,9 +65,10 @@ class Study:
     ) -> None:
         self.path = path / "study.toml" if path.is_dir() else path
         self.case, self._layers = case, layers
-        self.results_folder = self.path.parent / "results"
+        self._data = _read_study(self.path)
+        own = f"-{self.path.stem}" if "extends" in self._data else ""
+        self.results_folder = self.path.parent / f"results{own}"
         self.output_folder = self.results_folder / subfolder
-        self._data = read_toml(self.path)
         of_bridge: dict[str, Any] = {}
         for key, value in (pair for layer in layers for pair in layer.items()):
             if key.startswith(BRIDGE):
@@ -69,13 +86,25 @@ class Study:
             else BridgeSource(file, of_bridge)
         )
         self.bridge, self.model = self.source.bridge, self.source.model
-        self.edps = edp_columns(self.model.edps)
+        self.stored_edps = edp_columns(self.model.edps)
+        with self.blaming():
+            self.indices = Indices(keys.indices, self.stored_edps, self._push_pier)
+        self.edps = self.stored_edps | self.indices.columns
         with self.blaming(), under("sampling"):
             self.random = RandomProperties(keys.sampling, self.source, self.edps)
         self._variants: dict[int, list[Variant]] = {}
 
     def blaming(self) -> AbstractContextManager[None]:
         return blaming(self.path, self._data)
+
+    def _push_pier(self, number: int, across: bool) -> Pushover:
+        if self.bridge is None:
+            raise InputError(f"{self.path}: indices need a bridge file, to push its piers")
+        model = replace(build_pier(self.bridge, number), along=Z if across else X)
+        reach = (
+            1.01 * self.bridge.collapse.drift_ratio * self.bridge.bents[number - 1].column.height
+        )
+        return call_once("pushover.push", model, model.masses, [reach], reach / 200)
 
     def changed(self, overrides: Overrides) -> "Study":
         """The same study, or case, with some keys set."""
@@ -134,7 +163,7 @@ class Study:
 
     def _load(self, key: str, keys: RecordKeys) -> Suite:
         with self.blaming(), under(key):
-            return keys.load(self.path.parent, lambda: self.first_period)
+            return keys.load(self.path.parent, lambda: self.first_period, self.model.is_spatial)
 
     @property
     def suite(self) -> Suite:
@@ -179,7 +208,7 @@ class Study:
             study=self.keys.model_dump(mode="json") | bridge,
             im=self.measures[0].name,
             measures={each.name: each.unit for case in self.cases for each in case.measures},
-            edps={name: column for case in self.cases for name, column in case.edps.items()},
+            edps={name: column for case in self.cases for name, column in case.stored_edps.items()},
             properties={key: x for case in self.cases for key, x in case.random.units.items()},
             quakespan_version=version("quakespan"),
             opensees_version=opensees,

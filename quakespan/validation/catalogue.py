@@ -5,11 +5,27 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from quakespan.errors import InputError, suggest
-from quakespan.validation import humboldt_bay, humboldt_bay_ground, humboldt_bay_risk, nanyun
+from quakespan.validation import (
+    humboldt_bay,
+    humboldt_bay_ground,
+    humboldt_bay_risk,
+    integral_abutment,
+    nanyun,
+    steel_bridges,
+    taleh_zang,
+)
 from quakespan.validation.rows import Benchmarks, Row
 from quakespan.validation.workspace import Workspace
 
-_MODULES = (humboldt_bay, humboldt_bay_ground, humboldt_bay_risk, nanyun)
+_MODULES = (
+    humboldt_bay,
+    humboldt_bay_ground,
+    humboldt_bay_risk,
+    integral_abutment,
+    nanyun,
+    steel_bridges,
+    taleh_zang,
+)
 _BENCHMARKS: Benchmarks = dict(
     sorted(
         (entry for module in _MODULES for entry in module.BENCHMARKS.items()),

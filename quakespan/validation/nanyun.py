@@ -1,12 +1,19 @@
 """The Nanyun Bridge under scour and earthquake (Liao, Muto and Gitomarsono, 2018)."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
+from quakespan.examples import example_study
 from quakespan.postproc.demand_fits import Trend, demand_fragility, fit_trend
 from quakespan.postproc.distributions import Lognormal
-from quakespan.validation.rows import Benchmarks, Row, within, within_absolute
+from quakespan.report.content import Content
+from quakespan.report.extras import Extra
+from quakespan.store.runs import Status
+from quakespan.study.reporting import assess_all
+from quakespan.study.study import load_study
+from quakespan.validation.rows import Benchmarks, Row, compared, within, within_absolute
 from quakespan.validation.workspace import Workspace
 
 _PGA = (0.091, 0.363, 0.453, 1.007, 1.510)
@@ -41,4 +48,40 @@ def _probabilities(_: Workspace) -> Iterator[Row]:
         )
 
 
-BENCHMARKS: Benchmarks = {"N1": _regressions, "N2": _probabilities}
+def _likely_scour(_: Workspace) -> Iterator[Row]:
+    keys = load_study(example_study("nanyun")).keys.scour
+    assert keys
+    low, high = np.quantile(keys.depths("liao", 0), (0.05, 0.95))
+    yield compared("N3", "Likely scour, from (here the 5th percentile)", 3, low, "m")
+    yield compared("N3", "Likely scour, to (here the 95th)", 5, high, "m")
+
+
+@cache
+def _assessed(workspace: Workspace) -> tuple[dict[str, Content], list[Extra]]:
+    return assess_all(workspace.simulated("nanyun"))
+
+
+def _own_ductilities(workspace: Workspace) -> Iterator[Row]:
+    for content, (scour, (means, _)) in zip(
+        _assessed(workspace)[0].values(), _DUCTILITIES.items(), strict=True
+    ):
+        table = content.table[content.table["status"] == Status.COMPLETED]
+        for level, published in zip(_PGA, means, strict=True):
+            found = table[np.isclose(table["im"], level)]["displacement_ductility_max"]
+            quantity = f"Mean ductility at {scour} m and {level} g, in {len(found)} completed runs"
+            yield compared("N4", quantity, published, found.mean(), "")
+
+
+def _design_depth(workspace: Workspace) -> Iterator[Row]:
+    depth = _assessed(workspace)[1][0].summary["design_depth_m"]
+    yield compared("N5", "Design scour depth for an index of 3", 5, depth, "m")
+
+
+BENCHMARKS: Benchmarks = {
+    "N1": _regressions,
+    "N2": _probabilities,
+    "N3": _likely_scour,
+    "N4": _own_ductilities,
+    "N5": _design_depth,
+}
+SLOW = ("N4", "N5")

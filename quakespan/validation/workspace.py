@@ -14,8 +14,10 @@ from quakespan.study.study import Study, load_study
 class Workspace:
     folder: Path
 
-    def simulated(self, example: str, changes: Mapping[str, Any] | None = None) -> Study:
+    def simulated(
+        self, example: str, changes: Mapping[str, Any] | None = None, file: str = "study.toml"
+    ) -> Study:
         """An example with its runs. Those that the folder already holds are not made again."""
-        study = load_study(init(example, self.folder / example), changes)
+        study = load_study(init(example, self.folder / example).with_name(file), changes)
         simulate(study)
         return study

@@ -13,7 +13,7 @@ def oscillator():
 
     def make(period, damping=0.0, strength=None, hardening=0.05, collapse=None):
         model = Model("oscillator")
-        ground, mass = model.node(0, 0, (1, 1, 1)), model.node(0, 0, (0, 1, 1))
+        ground, mass = model.node(0, 0, (1, 2, 3)), model.node(0, 0, (2, 3))
         model.add_mass(mass, 1.0)
         stiffness = (tau / period) ** 2
         law = ("Steel01", strength, stiffness, hardening) if strength else ("Elastic", stiffness)

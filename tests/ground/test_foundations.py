@@ -10,8 +10,8 @@ from quakespan.models.ground.foundations import Footing, PileGroup, Spring
 from quakespan.models.ground.pile_springs import PileSoil, lateral_material
 from quakespan.models.ground.supports import Support
 from quakespan.models.ground.terrain import terrain
+from quakespan.models.member_sections import ElasticSection
 from quakespan.models.model import Model
-from quakespan.models.sections import ElasticSection
 
 ELASTIC = {"kind": "elastic", "density": 1.9, "shear_modulus": 4e3, "poisson": 0.25}
 SAND = {"kind": "sand", "density": 2.0, "shear_modulus": 8e4, "friction_angle": 35}
@@ -117,7 +117,7 @@ def test_plastic_moment_is_that_of_a_moment_curvature_analysis(grounded, ops):
         grounded({"bridge.sections.pile.steel.hardening": 1e-4}).bridge.sections["pile"],
         Model(),
     )
-    ends = model.node(0, 0, (1, 1, 1)), model.node(0, 0, (0, 1, 0))
+    ends = model.node(0, 0, (1, 2, 3)), model.node(0, 0, (2,))
     model.element("", "zeroLengthSection", *ends, section.member(model, 1))
     gravity.execute(model.commands())
     ops.pattern("Plain", 2, 1)

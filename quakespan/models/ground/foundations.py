@@ -6,10 +6,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from quakespan.models.member_sections import AnySection
 from quakespan.models.model import Model
-from quakespan.models.sections import ConcreteSection, ElasticSection
 from quakespan.schema import KeyFault, Switch, Table, Whole
 from quakespan.units import (
+    Clearance,
     Dashpot,
     Force,
     Fraction,
@@ -58,10 +59,18 @@ class GivenSprings(Table):
     horizontal: Spring | None = None
     vertical: Spring | None = None
     rocking: RockingSpring | None = None
+    transverse: Spring | None = None
+    transverse_rocking: RockingSpring | None = None
+    """In three dimensions; by default these two are as along the bridge."""
     mass: Mass = 0.0
 
 
-class Footing(Table):
+class InSoil(Table):
+    scour: Annotated[Clearance, Field(le=100)] = 0.0
+    """The depth of soil that is gone around it, with its weight."""
+
+
+class Footing(InSoil):
     """A rigid spread footing. `length` lies along the bridge."""
 
     kind: Literal["footing"]
@@ -76,6 +85,9 @@ class Footing(Table):
     def mass(self) -> float:
         return CONCRETE_DENSITY * self.length * self.width * self.thickness
 
+    def turned(self) -> Self:
+        return self.model_copy(update={"length": self.width, "width": self.length})
+
 
 class Cap(Table):
     """A beam along the bridge, with the piles under it."""
@@ -84,7 +96,7 @@ class Cap(Table):
     length: Length
 
 
-class PileGroup(Table):
+class PileGroup(InSoil):
     """Upright piles that are fixed into a cap. `rows` counts them, row by row along the bridge."""
 
     kind: Literal["pile-group"]
@@ -123,7 +135,14 @@ class PileGroup(Table):
         radius = round(math.sqrt(np.mean(self.offsets**2)), 4)
         return (-radius, radius) if radius else (0.0,)
 
-    def shading(self, section: ConcreteSection | ElasticSection) -> float:
+    def turned(self) -> Self:
+        """The same piles in rows across the bridge, at the same spacing."""
+        across = range(max(self.rows))
+        return self.model_copy(
+            update={"rows": tuple(sum(x > n for x in self.rows) for n in across)}
+        )
+
+    def shading(self, section: AnySection) -> float:
         """The mean factor on the piles' lateral resistance, as each end leads in turn."""
         if self.group_factor or self.spacing is None or len(self.rows) == 1:
             return self.group_factor or 1.0
@@ -135,4 +154,16 @@ class PileGroup(Table):
         return float(np.average(by_row, weights=np.add(self.rows, self.rows[::-1])))
 
 
-Foundation = Annotated[GivenSprings | Footing | PileGroup, Field(discriminator="kind")]
+class Caisson(InSoil):
+    """One shaft, solid or hollow, that is wide enough for its base to resist rocking."""
+
+    kind: Literal["caisson"]
+    section: str
+    length: Annotated[Length, Field(le=200)]
+    modulus_ratio: Annotated[Positive, Field(le=1)] = 0.5
+
+    def as_pile(self) -> PileGroup:
+        return PileGroup(kind="pile-group", section=self.section, rows=(1,), length=self.length)
+
+
+Foundation = Annotated[GivenSprings | Footing | PileGroup | Caisson, Field(discriminator="kind")]

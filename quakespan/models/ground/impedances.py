@@ -71,18 +71,12 @@ def _footing_strengths(
     if not footing.bilinear or isinstance(soil, ElasticSoil):
         return math.inf, math.inf
     area, short = footing.length * footing.width, min(footing.length, footing.width)
-    stress, weight = profile.stress(base), weight + GRAVITY * footing.mass
+    weight += GRAVITY * footing.mass
+    bearing = profile.bearing_capacity(base, short, short**2 / area)
     if isinstance(soil, Clay):
-        strength = soil.strength_under(stress)
-        sliding, bearing = strength * area, 5.14 * strength * (1 + 0.2 * short**2 / area) + stress
+        sliding = area * soil.strength_under(profile.stress(base))
     else:
-        friction = math.tan(math.radians(soil.friction_angle))
-        surcharge = math.exp(math.pi * friction) * (friction + math.hypot(1, friction)) ** 2
-        below = profile.stress(base - short) - stress
-        sliding = weight * friction
-        bearing = surcharge * stress + (surcharge + 1) * friction * below * (
-            1 - 0.4 * short**2 / area
-        )
+        sliding = weight * math.tan(math.radians(soil.friction_angle))
     if weight >= 0.9 * bearing * area:
         raise KeyFault(
             "length", f"leaves a footing that bears {bearing * area:,.0f} kN under {weight:,.0f} kN"

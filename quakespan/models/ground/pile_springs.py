@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from quakespan.models.ground.profile import Profile
 from quakespan.models.ground.soils import Clay, Sand
+from quakespan.models.member_sections import AnySection
 from quakespan.models.model import Model
-from quakespan.models.sections import ConcreteSection, ElasticSection
 
 _CLAY, _SAND = 1, 2  # as OpenSees numbers its backbones
 _DRAG = 0.3  # the resistance in an open gap, over the strength
@@ -55,7 +55,7 @@ class Law(NamedTuple):
 
 class PileSoil(NamedTuple):
     profile: Profile
-    section: ConcreteSection | ElasticSection
+    section: AnySection
 
     def lateral(self, y: float) -> Law:
         soil, size = self.profile.at(y).soil, self.section.breadth

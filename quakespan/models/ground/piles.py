@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from quakespan.models.ground.foundations import PileGroup
+from quakespan.models.member_sections import AnySection
 from quakespan.models.model import Model
-from quakespan.models.sections import ConcreteSection, ElasticSection
+from quakespan.models.responses import Edp, ElementValue, Peak, Signal
 
 # The lengths of a pile's elements from the surface down, in breadths: short where it bends.
 _LENGTHS = (0.7, 0.8, 0.9, 1.1, 1.3, 1.6, 2.2, 3.2, 5.0, 8.0, *[13.0] * 60)
@@ -19,8 +20,10 @@ _FEWEST_ELEMENTS = 6
 @dataclass(frozen=True)
 class Piles:
     group: PileGroup
-    section: ConcreteSection | ElasticSection
-    cap_section: ConcreteSection | ElasticSection | None
+    section: AnySection
+    cap_section: AnySection | None
+    watched: str = ""
+    """The component under whose name the forces at a pile's head are EDPs, if any."""
 
     @property
     def copies(self) -> float:
@@ -49,7 +52,7 @@ class Piles:
             _weigh(model, node, self.cap_mass / len(nodes), length**2 / 12)
         for head in heads:
             if head != middle and self.cap_section:
-                _beam(model, "cap", middle, head, self.cap_section.member(model, 1))
+                model.fiber_beam("cap", middle, head, self.cap_section.member(model, 1))
             elif head != middle:
                 model.stiff_link("cap", middle, head)
         return middle, heads
@@ -63,12 +66,23 @@ class Piles:
         nodes = [head if y == top else model.node(x, y) for y in (top, *free, *levels)]
         section = self.section.member(model, self.copies)
         for upper, lower in pairwise(dict.fromkeys(nodes)):
-            _beam(model, "pile", upper, lower, section)
+            element = model.fiber_beam("pile", upper, lower, section)
+            if self.watched and upper == head:
+                self._watch(model, element)
             length = model.nodes[upper][1] - model.nodes[lower][1]
             mass = self.section.density * self.section.area * self.copies * length
             for node in (upper, lower):
                 _weigh(model, node, mass / 2, 2 * length**2 / 105 + self.section.breadth**2 / 16)
         return nodes[-len(levels) :]
+
+    def _watch(self, model: Model, element: int) -> None:
+        line = sum(
+            x.group == "pile_shear" and x.component.startswith(f"{self.watched}_")
+            for x in model.edps
+        )
+        for group, unit, index in (("pile_shear", "kN", 0), ("pile_moment", "kN m", 2)):
+            each = Signal(((ElementValue(element, ("force",), index), 1 / self.copies),))
+            model.edps.append(Edp(group, f"{self.watched}_{'ab'[line]}", unit, each, Peak()))
 
 
 def _weigh(model: Model, node: int, mass: float, gyration_squared: float) -> None:
@@ -76,8 +90,3 @@ def _weigh(model: Model, node: int, mass: float, gyration_squared: float) -> Non
     model.add_mass(node, round(mass, 6), buried=True)
     inertia = model.rotary_inertias.get(node, 0.0) + mass * gyration_squared
     model.rotary_inertias[node] = round(inertia, 6)
-
-
-def _beam(model: Model, role: str, start: int, end: int, section: int) -> None:
-    rule = model.define("beamIntegration", "Legendre", section, 2)
-    model.element(role, "dispBeamColumn", start, end, model.define("geomTransf", "Linear"), rule)

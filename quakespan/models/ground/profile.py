@@ -9,7 +9,7 @@ import numpy as np
 
 from quakespan.arrays import Floats
 from quakespan.models.ground.keys import Ground, Points
-from quakespan.models.ground.soils import Soil
+from quakespan.models.ground.soils import Clay, ElasticSoil, Soil
 from quakespan.units import GRAVITY
 
 WATER_DENSITY = 1.0
@@ -40,6 +40,11 @@ class Profile:
     def bottom(self) -> float:
         return self.strata[-1].bottom
 
+    def scoured(self, depth: float) -> "Profile":
+        bed = self.top - depth
+        left = [x._replace(top=min(x.top, bed)) for x in self.strata if x.bottom < bed]
+        return Profile(tuple(left or self.strata[-1:]), self.water_table)
+
     def at(self, y: float) -> Stratum:
         return next((each for each in self.strata if y >= each.bottom), self.strata[-1])
 
@@ -53,6 +58,18 @@ class Profile:
 
     def velocity(self, y: float) -> float:
         return math.sqrt(self.modulus(y) / self.at(y).soil.density)
+
+    def bearing_capacity(self, y: float, width: float, squareness: float) -> float:
+        """Of a base at the level `y`; `squareness` is its width over its length."""
+        soil, stress = self.at(y - 1e-3).soil, self.stress(y)
+        if isinstance(soil, ElasticSoil):
+            return math.inf
+        if isinstance(soil, Clay):
+            return 5.14 * soil.strength_under(stress) * (1 + 0.2 * squareness) + stress
+        friction = math.tan(math.radians(soil.friction_angle))
+        surcharge = math.exp(math.pi * friction) * (friction + math.hypot(1, friction)) ** 2
+        below = self.stress(y - width) - stress
+        return surcharge * stress + (surcharge + 1) * friction * below * (1 - 0.4 * squareness)
 
     def travel(self, top: float, bottom: float) -> tuple[Floats, Floats]:
         """Levels from `top` down to `bottom`, and the time that a shear wave takes to each."""

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from quakespan.models.ground.foundations import Footing, Foundation, PileGroup
-from quakespan.models.ground.profile import Site
-from quakespan.models.sections import Section
+from quakespan.models.ground.foundations import Caisson, Footing, Foundation, InSoil, PileGroup
+from quakespan.models.ground.profile import Profile, Site
+from quakespan.models.member_sections import Section
 from quakespan.schema import KeyFault
 
 _ABOVE_GROUND = 0.5  # m that a base may be out by, as surveys are
@@ -20,21 +20,29 @@ class Support(NamedTuple):
     name: str | None
     foundation: Foundation | None
 
+    def profile(self, site: Site) -> Profile:
+        """The soil that is left around its foundation."""
+        scour = self.foundation.scour if isinstance(self.foundation, InSoil) else 0.0
+        return site.profile(self.x).scoured(scour)
+
 
 def check_support(support: Support, key: str, site: Site, sections: Mapping[str, Section]) -> None:
     ground, foundation, own = site.ground, support.foundation, f"foundations.{support.name}"
-    if not (isinstance(foundation, Footing | PileGroup) or ground.carries_waves):
+    if not (isinstance(foundation, InSoil) or ground.carries_waves):
         return
     if not ground.layers:
         raise KeyFault(f"{own}.kind", "needs the soil; add [[ground.layers]], or give springs")
-    surface, datum = site.profile(support.x).top, ground.deck_elevation
+    if isinstance(foundation, InSoil) and foundation.scour and ground.kind == "continuum":
+        raise KeyFault(f"{own}.scour", "is for springs; in a continuum, lower ground.surface there")
+    surface, datum = support.profile(site).top, ground.deck_elevation
+    foundation = foundation.as_pile() if isinstance(foundation, Caisson) else foundation
     where = f"at {key}, where the surface has the elevation {surface + datum:.4g} m"
     if surface > _ABOVE_GROUND:
         raise KeyFault("ground.surface", f"is above the deck {where}; check deck_elevation")
     if isinstance(foundation, PileGroup):
         size, tip = sections[foundation.section].breadth, support.y - foundation.length
-        if min(surface, support.y) - tip < 2 * size:
-            raise KeyFault(f"{own}.length", f"hardly reaches the soil {where}; lengthen the piles")
+        if min(surface, support.y) - tip < min(2 * size, 1.5):
+            raise KeyFault(f"{own}.length", f"hardly reaches the soil {where}; lengthen it")
         if tip <= site.bedrock:
             raise KeyFault(f"{own}.length", f"reaches the bedrock at {key}; add a layer of rock")
         if len(foundation.rows) > 1 and (foundation.spacing or 0.0) < size:

@@ -9,17 +9,25 @@ import numpy as np
 from quakespan.models.commands import Argument, Command
 from quakespan.models.ground import gauges, impedances, mesh, pile_springs
 from quakespan.models.ground.body import Block, SoilBody
-from quakespan.models.ground.foundations import Footing, Foundation, GivenSprings, PileGroup
+from quakespan.models.ground.caissons import CaissonSoil
+from quakespan.models.ground.foundations import (
+    Caisson,
+    Footing,
+    Foundation,
+    GivenSprings,
+    PileGroup,
+)
 from quakespan.models.ground.impedances import Impedance
 from quakespan.models.ground.pile_springs import PileSoil
 from quakespan.models.ground.piles import Piles
 from quakespan.models.ground.profile import Site
 from quakespan.models.ground.soils import Sand
 from quakespan.models.ground.supports import Support
+from quakespan.models.member_sections import Section
 from quakespan.models.model import Model
-from quakespan.models.responses import ROTATION, X, Y
-from quakespan.models.sections import Section
+from quakespan.models.responses import PITCH, ROLL, ROTATION, YAW, X, Y, Z
 from quakespan.schema import under
+from quakespan.units import GRAVITY
 
 _RIGID = 1e9  # kN/m, and kN m per radian times a hundred
 # Symmetric. OpenSees reads an option only if another word follows its value.
@@ -34,6 +42,7 @@ class Lumped:
     model: Model
     site: Site
     sections: Mapping[str, Section]
+    watches_piles: bool = False
     bases: list[int] = field(default_factory=list)
 
     def prepare(self, supports: Sequence[Support]) -> None:
@@ -53,51 +62,77 @@ class Lumped:
         foundation = support.foundation
         with under(f"foundations.{support.name}"):
             if isinstance(foundation, PileGroup):
-                return self._on_piles(support, self._piles(foundation))
+                return self._on_piles(support, self._piles(support, foundation))
             if isinstance(foundation, Footing):
                 return self._on_footing(support, foundation)
+            if isinstance(foundation, Caisson):
+                return self._on_caisson(support, foundation)
         if foundation is None:
             if self.model.subsoil is None:
                 return None
             foundation = GivenSprings(kind="springs")
         springs = Impedance(foundation.horizontal, foundation.vertical, foundation.rocking)
-        return self._on_springs(support, springs, foundation.mass)
+        sway, rocking = foundation.transverse, foundation.transverse_rocking
+        across = Impedance(sway or springs.horizontal, None, rocking or springs.rocking)
+        return self._on_springs(support, [springs, across], foundation.mass)
 
     def tie(self, support: Support, y: float, node: int, materials: Mapping[int, int]) -> None:
         """Springs, by their directions, from a node to the ground at the level `y`."""
         self._spring(self.model.anchor(*self.model.nodes[node]), node, materials)
 
-    def _piles(self, group: PileGroup) -> Piles:
+    def _piles(self, support: Support, group: PileGroup) -> Piles:
         cap = self.sections[group.cap.section] if group.cap else None
-        return Piles(group, self.sections[group.section], cap)
-
-    def _on_piles(self, support: Support, piles: Piles) -> int:
-        soil = PileSoil(self.site.profile(support.x), piles.section)
-        return self._on_springs(
-            support, impedances.of_piles(piles.group, soil, support.y), piles.cap_mass
+        return Piles(
+            group, self.sections[group.section], cap, support.component * self.watches_piles
         )
 
+    def _on_piles(self, support: Support, piles: Piles) -> int:
+        soil = PileSoil(support.profile(self.site), piles.section)
+        groups = (piles.group, piles.group.turned())[: self.model.dimensions - 1]
+        springs = [impedances.of_piles(each, soil, support.y) for each in groups]
+        return self._on_springs(support, springs, piles.cap_mass)
+
     def _on_footing(self, support: Support, footing: Footing) -> int:
-        profile = self.site.profile(support.x)
-        springs = impedances.of_footing(footing, profile, support.y, support.weight)
+        where = (support.profile(self.site), support.y, support.weight)
+        springs = [impedances.of_footing(each, *where) for each in (footing, footing.turned())]
         return self._on_springs(support, springs, footing.mass)
 
-    def _on_springs(self, support: Support, springs: Impedance, mass: float) -> int:
-        model, level = self.model, support.y - springs.depth
+    def _on_caisson(self, support: Support, caisson: Caisson) -> int:
+        model, shaft = self.model, self._piles(support, caisson.as_pile())
+        soil = CaissonSoil(caisson, shaft.section, support.profile(self.site), support.y)
+        base, sides = model.node(support.x, support.y), soil.sides()
+        *nodes, foot = shaft.line(model, base, [*(y for y, _ in sides), soil.bottom])
+        for node, (y, spring) in zip(nodes, sides, strict=True):
+            self.tie(support, y, node, {X: spring.material(model)})
+        own = GRAVITY * shaft.section.density * shaft.section.area * caisson.length
+        self.tie(
+            support, soil.bottom, foot, {X: soil.friction(support.weight + own).material(model)}
+        )
+        for offset, strip in soil.base():
+            node = model.node(support.x + offset, soil.bottom)
+            model.stiff_link("foundation", foot, node)
+            self.tie(support, soil.bottom, node, {Y: strip.material(model, -1)})
+        return base
+
+    def _on_springs(self, support: Support, springs: Sequence[Impedance], mass: float) -> int:
+        """`springs` are those along the bridge, and then those across it."""
+        model, along = self.model, springs[0]
         base = held = model.node(support.x, support.y)
         model.add_mass(base, mass, buried=True)
-        if springs.depth:
-            held = model.node(support.x, level)
+        if along.depth:
+            held = model.node(support.x, support.y - along.depth)
             model.stiff_link("foundation", base, held)
-        materials = {
-            direction: spring.material(model) if spring else self._rigid(direction)
-            for direction, spring in zip((X, Y, ROTATION), springs[:3], strict=True)
-        }
-        self.tie(support, level, held, materials)
+        laws = {X: along.horizontal, Y: along.vertical, ROTATION: along.rocking}
+        if model.is_spatial:
+            across = springs[1]
+            laws |= {Z: across.horizontal, ROLL: across.rocking, YAW: None, PITCH: along.rocking}
+        materials = {x: law.material(model) if law else self._rigid(x) for x, law in laws.items()}
+        self.tie(support, support.y - along.depth, held, materials)
         return base
 
     def _rigid(self, direction: int) -> int:
-        return self.model.material("Elastic", _RIGID * (100 if direction == ROTATION else 1))
+        turns = direction in self.model.rotations
+        return self.model.material("Elastic", _RIGID * (100 if turns else 1))
 
     def _spring(self, start: int, end: int, materials: Mapping[int, int]) -> None:
         laws: tuple[Argument, ...] = ("-mat", *materials.values(), "-dir", *materials)
@@ -124,7 +159,7 @@ class Springs(Lumped):
     """Piles on p-y, t-z and q-z springs."""
 
     def _on_piles(self, support: Support, piles: Piles) -> int:
-        model, profile = self.model, self.site.profile(support.x)
+        model, profile = self.model, support.profile(self.site)
         soil, levels = (
             PileSoil(profile, piles.section),
             piles.levels_in_soil(support.y, profile.top),
@@ -161,21 +196,23 @@ class FreeField(Springs):
         body, frequency = SoilBody(self.model, self.site), self.site.ground.highest_frequency
         self._columns: dict[str, Block] = {}
         for support in supports:
-            profile, wanted = self.site.profile(support.x), []
+            profile, wanted = support.profile(self.site), []
             if isinstance(support.foundation, PileGroup):
-                wanted = self._piles(support.foundation).levels_in_soil(support.y, profile.top)
+                wanted = self._piles(support, support.foundation).levels_in_soil(
+                    support.y, profile.top
+                )
             levels = mesh.levels_of(profile, frequency, wanted)
             self._columns[support.component] = body.free_field(profile, levels, support.x)
         body.finish()
         for support in supports:
-            column, profile = self._columns[support.component], self.site.profile(support.x)
+            column, profile = self._columns[support.component], support.profile(self.site)
             gauges.watch_soil(self.model, column, 0, profile, support.component)
 
     def tie(self, support: Support, y: float, node: int, materials: Mapping[int, int]) -> None:
         column, subsoil = self._columns[support.component], self.model.subsoil
         self._tie_to_soil(column.nodes[0][column.nearest_row(0, y)], node, materials)
         assert subsoil
-        if self.model.kind_of(materials[X]) == "PyLiq1":
+        if X in materials and self.model.kind_of(materials[X]) == "PyLiq1":
             stage = Command("updateMaterialStage", ("-material", materials[X], "-stage", 1))
             subsoil.undrained += [] if stage in subsoil.undrained else [stage]
 
@@ -201,7 +238,7 @@ class Continuum(Lumped):
         inward = [x.x < self.site.length / 2 for x in supports]
         lines = [plane.nearest_line(x[-right]) for x, right in zip(reaches, inward, strict=True)]
         for support, line, right in zip(supports, lines, inward, strict=True):
-            profile = self.site.profile(support.x)
+            profile = support.profile(self.site)
             gauges.watch_soil(self.model, block, line - (not right), profile, support.component)
             gauges.watch_surface(self.model, block.nodes[line], support.component)
         gauges.watch_banks(self.model, block.nodes[lines[0]][-1], block.nodes[lines[-1]][-1])
@@ -214,6 +251,9 @@ class Continuum(Lumped):
 
     def back(self, support: Support, base: int, backfill: int) -> None:
         """The mesh has the fill itself."""
+
+    def _on_caisson(self, support: Support, caisson: Caisson) -> int:
+        return self._on_piles(support, self._piles(support, caisson.as_pile()))
 
     def _bond(self, support: Support, y: float, node: int) -> None:
         self.tie(support, y, node, {X: self._rigid(X), Y: self._rigid(Y)})

@@ -1,0 +1,96 @@
+"""The findings on scour and earthquake together."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.special import ndtr
+
+from quakespan.postproc.scour_risk import ScourRisk
+from quakespan.report.canvas import BLACK, panels
+from quakespan.report.content import Content
+from quakespan.report.extras import Extra
+
+
+class Design(NamedTuple):
+    state: str
+    level: float
+    index: float
+    years: float
+
+
+def scour_extra(
+    risks: Mapping[str, ScourRisk], design: Design, errors: Mapping[str, float], content: Content
+) -> Extra:
+    """`errors` are the formulas' mean errors on a user's measurements."""
+    risk, unit = risks[design.state], content.measure.unit
+    low, middle, high = np.quantile(risk.scour, (0.05, 0.5, 0.95)).tolist()
+    depth, level = (
+        risk.design_depth(design.level, design.years, design.index),
+        np.array([design.level]),
+    )
+    outside = 1 - float(risk.exceeded(risk.depths[0]) - risk.exceeded(risk.depths[-1] + 1e-9))
+    depths = np.linspace(0, max(1.2 * risk.scour[-1], risk.depths[-1]), 61)
+    im = np.geomspace(design.level / 3, 3 * design.level, 41)
+    surface = risk.product(depths, im, design.years)
+    rows = [
+        (
+            name,
+            x.total_rate,
+            -np.expm1(-design.years * x.total_rate),
+            x.product(depths, level, design.years).max(),
+            x.design_depth(design.level, design.years, design.index),
+        )
+        for name, x in risks.items()
+    ]
+    columns = [
+        "state",
+        "total_annual_rate",
+        f"probability in {design.years:g} years",
+        "largest_product",
+        "design_depth [m]",
+    ]
+    sentences = [
+        f"Scour is likely to be {low:.1f} to {high:.1f} m (90 %). The design depth is {depth:.1f} m, "
+        f'for an index of {design.index:g} against "{design.state}" at {design.level:g} {unit}; '
+        f"over both hazards, that state has a rate of {risk.total_rate:.3g} a year.",
+        "The design depth rests on the product of three probabilities, as published. That counts one "
+        "intensity and one depth, so it is far under the total, which sums them all and takes the "
+        "scour as always there.",
+        f"{outside:.0%} of the scour lies outside the depths analysed, and takes the nearest one's fragility.",
+        *(
+            f"On the measurements, the mean error of {name} is {error:.0%}."
+            for name, error in errors.items()
+        ),
+    ]
+
+    def draw() -> Figure:
+        figure, (curve, fragility, joint, cut) = panels(4, across=2, height=3.0)
+        curve.plot(depths, risk.exceeded(depths))
+        curve.set(title="scour risk", xlabel="Scour [m]", ylabel="Probability of exceedance")
+        for each, chances in zip(risk.depths, risk.chances, strict=True):
+            fragility.plot(risk.im, chances, label=f"{each:g} m of scour")
+        fragility.set(title=design.state, xlabel=content.im_label, ylabel="Probability")
+        fragility.set(xlim=(0, content.table["im"].max()), ylim=(0, 1))
+        fragility.legend()
+        filled = joint.contourf(im, depths, surface, cmap="cividis")
+        figure.colorbar(filled, ax=joint, label=f"Product, in {design.years:g} years")
+        joint.set(title="joint probability", xlabel=content.im_label, ylabel="Scour [m]")
+        cut.plot(depths, risk.product(depths, level, design.years), label="product")
+        cut.axhline(
+            ndtr(-design.index), color=BLACK, linestyle="--", label=f"index {design.index:g}"
+        )
+        cut.set(title=f"at {design.level:g} {unit}", xlabel="Scour [m]", ylabel="Probability")
+        cut.legend()
+        return figure
+
+    grid = pd.MultiIndex.from_product([depths, im], names=["scour [m]", content.im_label])
+    more = {
+        "scour_curve": pd.DataFrame({"scour [m]": depths, "exceedance": risk.exceeded(depths)}),
+        "scour_joint": pd.DataFrame({"product": surface.ravel()}, grid).reset_index(),
+    }
+    summary = {"scour_m": [low, middle, high], "design_depth_m": depth, "errors": dict(errors)}
+    table = pd.DataFrame(rows, columns=columns)
+    return Extra("scour", "Scour and earthquake", sentences, table, draw, summary, more)
