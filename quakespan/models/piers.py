@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from quakespan.models.commands import Argument
 from quakespan.models.materials import LapSplice
 from quakespan.models.model import Model
 from quakespan.models.moment_curvature import MomentCurvature, moment_curvature
@@ -125,11 +126,9 @@ class Pier:
             model.define("beamIntegration", "UserDefined", *rule),
             *("-iter", 20, 1e-6),
         )
-        lowest_point = (
-            (hinge, ("deformation",)) if hinge else (element, ("section", "1", "deformation"))
-        )
+        query = ("deformation",) if hinge else ("section", "1", "deformation")
         stretch, *curvatures = (
-            Signal(((ElementValue(*lowest_point, x), 1 / gauge),)) for x in range(3)
+            Signal(((ElementValue(hinge or element, query, x), 1 / gauge),)) for x in range(3)
         )
         for across in (False, True)[: model.dimensions - 1]:
             drift, shear = self._measure(model, base, top, element, across)
@@ -144,7 +143,7 @@ class Pier:
             model.add("equalDOF", base, foot, *level)
         # The rotation's own term in a beam's consistent mass matrix.
         model.rotary_inertias[foot] = self.mass * self.column.height**2 / 105
-        upright = (
+        upright: tuple[Argument, ...] = (
             "-orient",
             0.0,
             1.0,

@@ -66,7 +66,8 @@ def _by_median(table: pd.DataFrame, cases: Mapping[str, Content]) -> Extra:
     best = known.loc[known.groupby(["system", "others"], sort=False)["median_low"].idxmax()]
     first = best[best["system"] == best["system"].iloc[0]]
     listed = "; ".join(
-        f"{x.value}{x.others and f' ({x.others})'}, at {x.median_low:.3g} to {x.median_high:.3g} {measure.unit}"
+        f"{x.value}{x.others and f' ({x.others})'}, "
+        f"at {x.median_low:.3g} to {x.median_high:.3g} {measure.unit}"
         for x in first.itertuples()
     )
     sentences = [

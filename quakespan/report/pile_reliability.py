@@ -14,13 +14,15 @@ def reliability_extra(table: pd.DataFrame, years: float, sliding: list[str]) -> 
     means = table[table["ratio"] == ratio].groupby("limit_state")["index"].mean()
     sentences = [
         f"At {ratio:g} times the capacity that Extreme Event I requires, the piles' mean "
-        f"{years:g}-year index is {means['bending']:.2f} in bending and {means['shear']:.2f} in shear.",
-        "Required moments are in kN m and shears in kN. Whiskers are 90 % intervals of the sampling alone.",
+        f"{years:g}-year index is {means['bending']:.2f} in bending "
+        f"and {means['shear']:.2f} in shear.",
+        "Required moments are in kN m and shears in kN.",
+        "Whiskers are 90 % intervals of the sampling alone.",
     ]
     if sliding:
         sentences.append(
-            f"The design shaking slides the fill itself at {', '.join(sliding)}. The thrust is held "
-            "at its last solution there, which may understate it."
+            f"The design shaking slides the fill itself at {', '.join(sliding)}. "
+            "The thrust is held at its last solution there, which may understate it."
         )
 
     def draw() -> Figure:

@@ -17,7 +17,7 @@ from quakespan.report.extras import Extra
 class Design(NamedTuple):
     state: str
     level: float
-    index: float
+    target: float
     years: float
 
 
@@ -28,7 +28,7 @@ def scour_extra(
     risk, unit = risks[design.state], content.measure.unit
     low, middle, high = np.quantile(risk.scour, (0.05, 0.5, 0.95)).tolist()
     depth, level = (
-        risk.design_depth(design.level, design.years, design.index),
+        risk.design_depth(design.level, design.years, design.target),
         np.array([design.level]),
     )
     outside = 1 - float(risk.exceeded(risk.depths[0]) - risk.exceeded(risk.depths[-1] + 1e-9))
@@ -41,7 +41,7 @@ def scour_extra(
             x.total_rate,
             -np.expm1(-design.years * x.total_rate),
             x.product(depths, level, design.years).max(),
-            x.design_depth(design.level, design.years, design.index),
+            x.design_depth(design.level, design.years, design.target),
         )
         for name, x in risks.items()
     ]
@@ -53,13 +53,15 @@ def scour_extra(
         "design_depth [m]",
     ]
     sentences = [
-        f"Scour is likely to be {low:.1f} to {high:.1f} m (90 %). The design depth is {depth:.1f} m, "
-        f'for an index of {design.index:g} against "{design.state}" at {design.level:g} {unit}; '
+        f"Scour is likely to be {low:.1f} to {high:.1f} m (90 %). "
+        f"The design depth is {depth:.1f} m, "
+        f'for an index of {design.target:g} against "{design.state}" at {design.level:g} {unit}; '
         f"over both hazards, that state has a rate of {risk.total_rate:.3g} a year.",
-        "The design depth rests on the product of three probabilities, as published. That counts one "
-        "intensity and one depth, so it is far under the total, which sums them all and takes the "
-        "scour as always there.",
-        f"{outside:.0%} of the scour lies outside the depths analysed, and takes the nearest one's fragility.",
+        "The design depth rests on the product of three probabilities, as published. "
+        "That counts one intensity and one depth, so it is far under the total, which sums them "
+        "all and takes the scour as always there.",
+        f"{outside:.0%} of the scour lies outside the depths analysed, "
+        "and takes the nearest one's fragility.",
         *(
             f"On the measurements, the mean error of {name} is {error:.0%}."
             for name, error in errors.items()
@@ -80,7 +82,7 @@ def scour_extra(
         joint.set(title="joint probability", xlabel=content.im_label, ylabel="Scour [m]")
         cut.plot(depths, risk.product(depths, level, design.years), label="product")
         cut.axhline(
-            ndtr(-design.index), color=BLACK, linestyle="--", label=f"index {design.index:g}"
+            ndtr(-design.target), color=BLACK, linestyle="--", label=f"index {design.target:g}"
         )
         cut.set(title=f"at {design.level:g} {unit}", xlabel="Scour [m]", ylabel="Probability")
         cut.legend()

@@ -82,7 +82,7 @@ class Indices:
             if not self._drifts or (each.beta is not None and "hysteretic_energy" not in groups):
                 raise KeyFault(
                     f"indices[{index}].kind",
-                    'needs piers; "park-ang" also needs "hysteretic_energy" in the bridge\'s extra_edps',
+                    'needs piers, and for "park-ang", "hysteretic_energy" in extra_edps',
                 )
             groups.add(each.name)
         self._capacities: dict[str, PierCapacity] = {}

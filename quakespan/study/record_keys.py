@@ -102,9 +102,7 @@ class RecordKeys(Table):
         remarks = [remark for remark in suite.remarks if not remark.startswith(_LEFT_OUT)]
         for way, word in (("across", "second horizontal"), ("up", "vertical")):
             if lacking := listed(x.name for x in records if getattr(x, way) is None):
-                remarks.append(
-                    f"The model is in three dimensions, but these have no {word} channel: {lacking}."
-                )
+                remarks.append(f"These shake a 3-D model, but have no {word} channel: {lacking}.")
         return replace(suite, records=records, remarks=remarks)
 
     def _read(self, folder: Path) -> list[Record]:

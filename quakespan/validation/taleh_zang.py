@@ -26,7 +26,7 @@ def _dispersions(workspace: Workspace) -> Iterator[Row]:
         states = assess(workspace.simulated("taleh-zang", file=file)).states[:-1]
         found = [x.fragility.dispersion for x in states if x.fragility and not x.no_fragility]
         quantity = f"Mean dispersion in {measure}, of {len(found)} fitted curves"
-        yield compared("T2", quantity, published, np.mean(found) if found else math.nan, "")
+        yield compared("T2", quantity, published, float(np.mean(found)) if found else math.nan, "")
 
 
 BENCHMARKS: Benchmarks = {"T1": _falling, "T2": _dispersions}
