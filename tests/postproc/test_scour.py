@@ -10,7 +10,8 @@ from quakespan.postproc.scour_risk import ScourRisk
 from quakespan.study.scour_measurements import read_measurements
 
 PIER = {"pier_width": 2.0, "cap_width": 5.0, "cap_depth": 10.0, "grain_size": 0.002}
-HEADINGS = "flow_depth [m],velocity [m/s],pier_width [m],cap_width [m],cap_depth [m],grain_size [mm],scour [m]"
+HEADINGS = "flow_depth [m],velocity [m/s],pier_width [m],cap_width [m],"
+HEADINGS += "cap_depth [m],grain_size [mm],scour [m]"
 
 
 def test_narrow_middling_and_wide_piers_follow_melville_and_coleman():

@@ -51,7 +51,8 @@ def test_indices_follow_their_equations_from_the_pushover_and_the_loops(study_fi
 def test_a_study_that_extends_another_ranks_retrofits_in_a_folder_of_its_own(study_file, command):
     other = study_file.with_name("retrofits.toml")
     other.write_text(
-        'extends = "study.toml"\nassessment.resamples = 0\n[[sweep]]\nnames = ["as built", "<damped>"]\n'
+        'extends = "study.toml"\nassessment.resamples = 0\n'
+        '[[sweep]]\nnames = ["as built", "<damped>"]\n'
         'changes = [{}, { "bridge.damping.ratio" = 0.4 }]\n'
     )
     status, found, _ = command("run", other, "--json")
