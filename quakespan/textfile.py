@@ -1,6 +1,7 @@
 """Users' text files, in whichever encoding they were saved."""
 
 import codecs
+import os
 from pathlib import Path
 
 from quakespan.errors import InputError, suggest
@@ -15,6 +16,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A path as a file in `folder` writes it, on any system."""
+    # Path.expanduser would raise for a file whose name only begins with a tilde.
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111
 
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:

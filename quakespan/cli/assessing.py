@@ -34,7 +34,7 @@ def assess(
 
 def assess_and_print(study: "Study", as_json: bool, **more: Any) -> None:
     """`more` joins the JSON document."""
-    from quakespan.report import sweep
+    from quakespan.report import phrases, sweep
     from quakespan.study.reporting import assess_all
 
     (cases, extras), report = assess_all(study), str(study.report_file.resolve())
@@ -44,11 +44,20 @@ def assess_and_print(study: "Study", as_json: bool, **more: Any) -> None:
         print_json(sweep.summary(cases, extras) | {"report": report} | more)
     else:
         print_table(*sweep.overview(cases))
-        print(*(extra.sentences[0] for extra in extras), f"Report: {report}", sep="\n")
+        print(f"In brackets: the {phrases.interval_name(next(iter(cases.values())))}s.\n")
+        shared, own = sweep.cautions(cases)
+        for extra in extras:
+            print(f"{extra.sentences[0]}\n")
+        for caution in shared:
+            print(f"Caution: {caution}")
+        if count := sum(map(len, own.values())):
+            print(f"Caution: the report gives {count} more, which differ from case to case.")
+        print(f"\nReport: {report}")
 
 
 def print_assessment(content: "Content", report: str, as_json: bool, **more: Any) -> None:
     from quakespan.report import phrases, tables
+    from quakespan.report.answer import answer
 
     if as_json:
         print_json(tables.summary(content) | {"report": report} | more)
@@ -56,11 +65,8 @@ def print_assessment(content: "Content", report: str, as_json: bool, **more: Any
     print(f"{content.name}\n{phrases.runs_by_state(content.results.counts())}")
     if rows := phrases.rate_rows(content):
         print_table(phrases.rate_headings(content), rows)
-    if content.assessment.loss:
-        loss = phrases.expected_loss(content) + phrases.loss_interval(content)
-        print(f"Expected annual loss: {loss}\n")
-    for extra in content.extras:
-        print(f"{extra.sentences[0]}\n")
+    for line in (*answer(content), *(extra.sentences[0] for extra in content.extras)):
+        print(f"{line}\n")
     for caution in content.assessment.cautions:
         print(f"Caution: {caution}")
     print(f"\nReport: {report}")

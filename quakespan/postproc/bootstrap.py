@@ -39,6 +39,7 @@ class Spread:
     ends: Floats
     defined: Floats
     """The share of the resamples that give each number."""
+    mean: Floats
 
     def scaled(self, value: Floats) -> Floats:
         """For numbers that are positive. Zero gets no interval: no resample can move it."""
@@ -83,4 +84,5 @@ def _spread(base: Floats, drawn: list[Floats], score: float, count: int) -> Spre
     rank = np.clip(tails * (defined + 1) - 1, 0, np.maximum(defined - 1, 0))
     low, high = (np.take_along_axis(ordered, x(rank).astype(int), 0) for x in (np.floor, np.ceil))
     ends = np.where(defined >= _FEWEST_DEFINED * count, low + (rank % 1) * (high - low), np.nan)
-    return Spread(base, ends, defined / count)
+    mean = np.nansum(ordered, axis=0) / np.maximum(defined, 1)
+    return Spread(base, ends, defined / count, mean)

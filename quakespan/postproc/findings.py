@@ -57,6 +57,17 @@ class StateFinding:
         return f"{self.mechanism} {self.state}".strip()
 
 
+class Governing(NamedTuple):
+    """The lightest state of the mechanism that is damaged most often; or collapse, if no mechanism
+    is damaged without it. With no hazard, it is the state that most runs reach."""
+
+    state: StateFinding
+    components: tuple[str, ...] = ()
+    """The EDPs of its weakest components, where some are weaker than the others."""
+    share: float | None = None
+    """Of the resamples, in which the same mechanism governs."""
+
+
 class Sensitivity(NamedTuple):
     name: str
     expected_annual: float
@@ -105,6 +116,7 @@ class Assessment:
     states: list[StateFinding] = field(default_factory=list)
     """The damage states in the study's order, then collapse."""
     systems: list[StateFinding] = field(default_factory=list)
+    governing: Governing | None = None
     im: Floats | None = None
     demand_hazard: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
     """For each EDP, thresholds and the annual rates of reaching them."""

@@ -39,6 +39,11 @@ class Counts(NamedTuple):
         return self.failures / self.runs
 
     @property
+    def share(self) -> float:
+        """Of all the runs."""
+        return float(self.failures.sum() / self.runs.sum())
+
+    @property
     def intervals(self) -> Intervals:
         nothing, survivors = np.zeros(self.im.size), np.maximum(self.runs - self.failures, 0)
         return Intervals(

@@ -16,7 +16,7 @@ from quakespan.records.formats.recognise import MOST_MEGABYTES, read_contents
 from quakespan.records.formats.source import Given, NotARecord
 from quakespan.records.record import Record
 from quakespan.tabular import ZIP_MARK
-from quakespan.textfile import missing_file_mend, read_bytes
+from quakespan.textfile import beside, missing_file_mend, read_bytes
 
 MOST_ARCHIVE_MEGABYTES = 500
 MOST_UNPACKED_MEGABYTES = 2000
@@ -53,7 +53,7 @@ def find_files(patterns: Iterable[str], folder: Path) -> list[Path]:
     """The files and folders that match, relative to `folder`. Case is ignored on every system."""
     found: dict[Path, Path] = {}
     for pattern in patterns:
-        path = folder / Path(pattern.replace("\\", "/")).expanduser()
+        path = beside(folder, pattern)
         matches = [path] if pattern and path.exists() else _matches(pattern, folder)
         if not matches:
             raise InputError(f'"{pattern}" matches no file; {missing_file_mend(path)}')
@@ -62,7 +62,7 @@ def find_files(patterns: Iterable[str], folder: Path) -> list[Path]:
 
 
 def _matches(pattern: str, folder: Path) -> list[Path]:
-    path = Path(pattern.replace("\\", "/")).expanduser()
+    path = beside(Path(), pattern)
     name = path.name
     if "[" not in name:
         name = "".join(f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in name)

@@ -1,9 +1,10 @@
 """The look that all figures share."""
 
+import base64
 import io
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,10 @@ from quakespan.report.writing import writing
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK, GREY = COLOURS
+MARKERS = "os^Dv<>P"
 _WIDTH = 9.5  # inches
+# Without dates or versions, the same results give the same files.
+_FORMATS: dict[str, Any] = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 _STYLE: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -31,6 +35,7 @@ _STYLE: Any = {
     "grid.color": "#e6e6e6",
     "legend.fontsize": 8,
     "legend.frameon": False,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
     "text.parse_math": False,  # a $ in a user's text is a $
 }
 
@@ -65,16 +70,29 @@ def shown(unit: str) -> tuple[float, str]:
     return (1000.0, "mm") if unit == "m" else (1.0, unit or "-")
 
 
-def png(figure: Figure) -> bytes:
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=150, metadata={"Software": None})
-    return picture.getvalue()
-
-
-def save_figure(draw: Callable[[], Figure], path: Path) -> bytes:
+def rendered(draw: Callable[[], Figure], formats: Iterable[str]) -> dict[str, bytes]:
+    files = {}
     with styled(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # users' text in any script
-        picture = png(draw())
-    with writing(path):
-        path.write_bytes(picture)
-    return picture
+        figure = draw()
+        for name in formats:
+            file = io.BytesIO()
+            figure.savefig(file, format=name, dpi=150, metadata=_FORMATS[name])
+            figure.set_layout_engine("none")  # solving the margins takes longer than drawing
+            files[name] = file.getvalue()
+    return files
+
+
+def save_figure(draw: Callable[[], Figure], path: Path) -> str:
+    """Writes `path`, a PNG, and a PDF for papers beside it. Returns the first as a page's data."""
+    files = rendered(draw, _FORMATS)
+    for name, content in files.items():
+        with writing(path.with_suffix(f".{name}")) as file:
+            file.write_bytes(content)
+    return base64.b64encode(files["png"]).decode()
+
+
+def remove_figure(path: Path) -> None:
+    for name in _FORMATS:
+        with writing(path.with_suffix(f".{name}")) as file:
+            file.unlink(missing_ok=True)

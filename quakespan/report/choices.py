@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,8 +66,14 @@ def _by_median(table: pd.DataFrame, cases: Mapping[str, Content]) -> Extra:
     known = table.dropna(subset="median_low")
     best = known.loc[known.groupby(["system", "others"], sort=False)["median_low"].idxmax()]
     first = best[best["system"] == best["system"].iloc[0]]
+
+    def equals(row: Any) -> str:
+        """Cases give the same runs where what is swept never acts, as a gap that never closes."""
+        same = known[known["system"].eq(row.system) & known["others"].eq(row.others)]
+        return " and ".join(same["value"][np.isclose(same["median_low"], row.median_low)])
+
     listed = "; ".join(
-        f"{x.value}{x.others and f' ({x.others})'}, "
+        f"{equals(x)}{x.others and f' ({x.others})'}, "
         f"at {x.median_low:.3g} to {x.median_high:.3g} {measure.unit}"
         for x in first.itertuples()
     )

@@ -1,7 +1,8 @@
 """All that a report is drawn from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,12 @@ _MOST_LEVELS = 12
 _HAZARD_PERIODS = (72, 475, 2475)
 
 
+class Assumption(NamedTuple):
+    place: str
+    line: str
+    comment: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Content:
     """Demands that another program made come without a model or records."""
@@ -41,6 +48,8 @@ class Content:
     suite: Suite | None = None
     pending: int = 0
     extras: tuple[Extra, ...] = ()
+    assumptions: list[Assumption] = field(default_factory=list)
+    defaults: dict[str, Any] = field(default_factory=dict)
 
     @property
     def im_label(self) -> str:

@@ -35,7 +35,7 @@ def correlation(content: Content) -> Figure:
     axes.set_xticks(places[4::5], [str(x + 1) for x in places[4::5]])
     axes.set(title=f"{site} at {found.levels[middle]:.3g} {content.measure.unit}".strip())
     axes.grid(False)
-    figure.colorbar(picture)
+    figure.colorbar(picture, label="Correlation [-]")
     return figure
 
 
@@ -73,7 +73,7 @@ def reliability(content: Content) -> Figure:
         index = np.clip(reliability_index(state.modelled), -9, 9)
         axes.plot(found.im, index, linewidth=1.2, label=state.name)[0].update(looks[state.name])
     top = 1.3 * content.table["im"].max()
-    axes.set(xlabel=content.im_label, ylabel="Reliability index", xlim=(0, top), ylim=(-3, 4))
+    axes.set(xlabel=content.im_label, ylabel="Reliability index [-]", xlim=(0, top), ylim=(-3, 4))
     figure.legend(loc="outside right upper")
     return figure
 

@@ -1,6 +1,5 @@
 """Findings that only some studies have: each is a few sentences, a table and a figure."""
 
-import base64
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -33,8 +32,8 @@ def write_extras(extras: Sequence[Extra], folder: Path) -> dict[str, str]:
         for name, table in {extra.name: extra.table, **extra.more_tables}.items():
             write_csv(table, folder / f"{name}.csv")
         if extra.draw:
-            picture = save_figure(extra.draw, folder / "figures" / f"{extra.name}.png")
-            pictures[extra.name] = base64.b64encode(picture).decode()
+            path = folder / "figures" / f"{extra.name}.png"
+            pictures[extra.name] = save_figure(extra.draw, path)
     return pictures
 
 

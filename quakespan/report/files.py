@@ -1,6 +1,5 @@
 """Writes a study's outputs: tables, figures, the summary and the page."""
 
-import base64
 import json
 from collections.abc import Callable
 from functools import partial
@@ -21,7 +20,8 @@ from quakespan.report import (
     run_figures,
     tables,
 )
-from quakespan.report.canvas import save_figure
+from quakespan.report.answer import answer
+from quakespan.report.canvas import remove_figure, save_figure
 from quakespan.report.content import Content
 from quakespan.report.extras import write_extras
 from quakespan.report.pages import render
@@ -51,11 +51,11 @@ def write_outputs(content: Content, folder: Path) -> None:
         path.write_text(to_json(tables.summary(content)), encoding="utf-8")
     pictures = write_extras(content.extras, folder)
     for name, draw in _figures(content).items():
-        with writing(folder / "figures" / f"{name}.png") as path:
-            if draw:
-                pictures[name] = base64.b64encode(save_figure(draw, path)).decode()
-            else:
-                path.unlink(missing_ok=True)  # it would tell of an earlier study
+        path = folder / "figures" / f"{name}.png"
+        if draw:
+            pictures[name] = save_figure(draw, path)
+        else:
+            remove_figure(path)  # it would tell of an earlier study
     with writing(folder / "report.html") as path:
         path.write_text(_page(content, pictures, details), encoding="utf-8")
 
@@ -115,6 +115,7 @@ def _page(content: Content, pictures: dict[str, str], details: dict[str, pd.Data
     return render(
         "report.html.j2",
         content=content,
+        answer=answer(content),
         found=content.assessment,
         ask=content.question,
         header=content.results.header,

@@ -10,7 +10,7 @@ from quakespan.analysis.static_results import Mode, Pushover
 from quakespan.models.model import Model
 from quakespan.report.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, panels
 
-_LINES = {"deck": (BLUE, 3.5), "pier": (GREY, 3.5)}
+_LINES = {"deck": (BLUE, 3.5), "pier": (GREY, 3.5), "wall": (SKY, 3.5)}
 _SYMBOLS = {
     "key": (ORANGE, "s", "shear key"),
     "splice": (RED, "o", "lap splice"),
@@ -50,6 +50,7 @@ def drawing(model: Model) -> Figure:
         axes.annotate(str(number), model.nodes[top], xytext=(5, -16), textcoords="offset points")
     handles, labels = axes.get_legend_handles_labels()
     unique = dict(zip(labels, handles, strict=True))
+    unique.pop("abutment", None)  # it has no length
     figure.legend(unique.values(), unique.keys(), loc="outside upper center", ncols=8)
     axes.set(xlabel="Along the bridge [m]", ylabel="Height [m]")
     axes.margins(y=0.15)

@@ -65,12 +65,6 @@ def expected_loss(content: Content) -> str:
     return f"{rounded(loss.expected_annual)} {content.currency}" if loss else ""
 
 
-def loss_interval(content: Content) -> str:
-    """What follows the expected loss, if it has an interval."""
-    loss = content.assessment.loss
-    return f" ({interval_name(content)}: {span(loss.interval)})" if loss and loss.interval else ""
-
-
 def demand_model(content: Content) -> str:
     ask = content.question
     dispersion = f"a {ask.dispersion_model} dispersion"

@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter
 
 from quakespan.postproc.findings import LossFinding, StateFinding
-from quakespan.report.canvas import BLACK, BLUE, COLOURS, panels, shown
+from quakespan.report.canvas import BLACK, BLUE, COLOURS, MARKERS, panels, shown
 from quakespan.report.content import Content
-from quakespan.report.grids import MOST_PANELS, grid, log_axes, titled
+from quakespan.report.grids import MOST_PANELS, grid, legend_under, log_axes, titled
 
 _RATE = "Annual rate of exceedance"
 
@@ -25,15 +25,17 @@ def by_mechanism(content: Content) -> dict[str, list[StateFinding]]:
 
 def fragilities(content: Content) -> Figure:
     found, groups = content.assessment, by_mechanism(content)
-    figure, plots = grid(len(groups))
+    labels = {name: [state.state for state in states] for name, states in groups.items()}
+    figure, plots = grid(len(groups), list(labels.values()))
     top = 1.3 * content.table["im"].max()
     im = np.linspace(0, top, 200)
     for axes, (name, states) in zip(plots, groups.items(), strict=True):
-        for index, (state, colour) in enumerate(zip(states, cycle(COLOURS))):
+        points, looks = [], zip(cycle(COLOURS), cycle(MARKERS))
+        for index, (state, (colour, marker)) in enumerate(zip(states, looks, strict=False)):
             counts = state.observed
-            size = max(7 - 1.5 * index, 3)  # so that equal points show through each other
+            size = max(7 - 1.2 * index, 4)  # so that equal points show through each other
             size *= 1 if counts.im.size < 10 else 0.6
-            axes.plot(counts.im, counts.fractions, "o", color=colour, ms=size, label=state.state)
+            points += axes.plot(counts.im, counts.fractions, marker, color=colour, ms=size)
             if state.fragility:
                 axes.plot(im, state.fragility.cdf(im), color=colour)
             if found.im is not None and state.modelled is not None:
@@ -44,8 +46,7 @@ def fragilities(content: Content) -> Figure:
         titled(axes, name)
         axes.set(xlabel=content.im_label, ylabel="Probability")
         axes.set(xlim=(0, top), ylim=(-0.03, 1.03))
-        if axes.get_legend_handles_labels()[1]:
-            axes.legend(loc="lower right")
+        legend_under(axes, points, labels[name])
     styles = {"observed": {"marker": "o", "linestyle": ""}, "fitted lognormal": {}}
     if found.im is not None:
         styles["demand model, which gives the rates"] = {"linestyle": "--"}

@@ -56,12 +56,12 @@ def scour_extra(
         f"Scour is likely to be {low:.1f} to {high:.1f} m (90 %). "
         f"The design depth is {depth:.1f} m, "
         f'for an index of {design.target:g} against "{design.state}" at {design.level:g} {unit}; '
-        f"over both hazards, that state has a rate of {risk.total_rate:.3g} a year.",
+        f"over both hazards, that state has a rate of {risk.total_rate:.3g} a year. "
+        f"{outside:.0%} of the scour lies outside the depths analysed, and takes the nearest "
+        "one's fragility.",
         "The design depth rests on the product of three probabilities, as published. "
         "That counts one intensity and one depth, so it is far under the total, which sums them "
         "all and takes the scour as always there.",
-        f"{outside:.0%} of the scour lies outside the depths analysed, "
-        "and takes the nearest one's fragility.",
         *(
             f"On the measurements, the mean error of {name} is {error:.0%}."
             for name, error in errors.items()

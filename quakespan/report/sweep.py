@@ -1,7 +1,7 @@
 """The outputs of a sweep: its cases side by side."""
 
-import base64
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from textwrap import shorten
 from typing import Any
@@ -11,8 +11,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from quakespan.postproc.findings import StateFinding
 from quakespan.report import phrases, tables
-from quakespan.report.canvas import logarithmic, panels, save_figure, shown
+from quakespan.report.answer import how_often
+from quakespan.report.canvas import MARKERS, logarithmic, panels, save_figure, shown
 from quakespan.report.content import Content
 from quakespan.report.extras import Extra, summaries, write_extras
 from quakespan.report.pages import render
@@ -21,7 +23,6 @@ from quakespan.store.runs import Status
 
 Cases = Mapping[str, Content]
 _TABLES = ("edps", "fragility", "damage_rates", "demand_hazard", "loss")
-_MARKERS = "os^Dv<>P"
 
 
 def summary(cases: Cases, extras: Sequence[Extra]) -> dict[str, Any]:
@@ -34,19 +35,35 @@ def overview(cases: Cases) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
     rows: list[tuple[str, ...]] = []
     for name, content in cases.items():
         found, counts = content.assessment, content.results.counts()
-        collapse = found.states[-1].rate if found.states else None
         finished = counts[Status.COMPLETED] + counts[Status.COLLAPSED]
+        first = found.governing.state if found.governing else None
+        loss = found.loss
         rows.append(
             (
                 name,
                 f"{finished} of {sum(counts.values()) + content.pending}",
-                phrases.rounded(collapse.return_period) if collapse else "-",
-                phrases.expected_loss(content) + phrases.loss_interval(content) or "-",
-                str(len(found.cautions)),
+                first.name if first else "-",
+                _reached(first, content),
+                _reached(found.states[-1] if found.states else None, content),
+                phrases.expected_loss(content)
+                + (f" ({phrases.span(loss.interval)})" if loss and loss.interval else "")
+                or "-",
             )
         )
-    headings = ("Case", "Runs finished", "Collapse return period [yr]", "Expected annual loss")
-    return (*headings, "Cautions"), rows
+    return ("Case", "Runs finished", "Governs", "Reached", "Collapse", "Expected annual loss"), rows
+
+
+def _reached(state: StateFinding | None, content: Content) -> str:
+    value, ends = how_often(state, content) if state else ("-", "")
+    return value + (ends and f" ({ends})")
+
+
+def cautions(cases: Cases) -> tuple[list[str], dict[str, list[str]]]:
+    """Those of every case, and the rest by case."""
+    found = {name: each.assessment.cautions for name, each in cases.items()}
+    shared = [x for x in next(iter(found.values())) if all(x in each for each in found.values())]
+    own = {name: [x for x in each if x not in shared] for name, each in found.items()}
+    return shared, {name: each for name, each in own.items() if each}
 
 
 def write_sweep(
@@ -66,13 +83,13 @@ def write_sweep(
     pictures = write_extras(extras, folder)
     for name, draw in (("cases_risk", _risk), ("cases_demands", _demands)):
         if draw is _demands or any(x.rate for c in cases.values() for x in c.assessment.states):
-            picture = save_figure(lambda: draw(cases), folder / "figures" / f"{name}.png")  # noqa: B023
-            pictures[name] = base64.b64encode(picture).decode()
+            pictures[name] = save_figure(partial(draw, cases), folder / "figures" / f"{name}.png")
     links = {case: each.relative_to(folder).as_posix() for case, each in folders.items()}
     page = render(
         "sweep.html.j2",
         cases=cases,
         overview=overview(cases),
+        cautions=cautions(cases),
         links=links,
         pictures=pictures,
         extras=extras,
@@ -92,7 +109,7 @@ def _as_read(cell: str) -> str | float:
 def _by_case(axes: Axes, cases: Cases, lines: Mapping[str, Mapping[str, float]]) -> None:
     for index, (label, values) in enumerate(lines.items()):
         points = [values.get(case, np.nan) or np.nan for case in cases]
-        axes.plot(points, marker=_MARKERS[index % len(_MARKERS)], markersize=4, label=label)
+        axes.plot(points, marker=MARKERS[index % len(MARKERS)], markersize=4, label=label)
     names = [shorten(name, 26, placeholder="...") for name in cases]
     axes.set_xticks(range(len(names)), names, rotation=25, ha="right")
     axes.set_xlim(-0.4, len(names) - 0.6)

@@ -117,6 +117,7 @@ def _loss_summary(found: LossFinding) -> dict[str, Any]:
 
 def summary(content: Content) -> dict[str, Any]:
     header, found, ask = content.results.header, content.assessment, content.question
+    first = found.governing
     return {
         "bridge": content.name,
         "im": header.im,
@@ -129,6 +130,9 @@ def summary(content: Content) -> dict[str, Any]:
             "resamples": ask.resamples,
             "recordings": found.recordings,
         },
+        "governing": first
+        and state_row(first.state)
+        | {"weakest_components": first.components, "share_of_resamples": first.share},
         "damage_states": [state_row(each) for each in found.states[:-1]],
         "systems": [state_row(x) | {"annual_rate_bounds": x.rate_bounds} for x in found.systems],
         "collapse": state_row(found.states[-1]) if found.states else None,
@@ -137,6 +141,8 @@ def summary(content: Content) -> dict[str, Any]:
         "loss": found.loss and _loss_summary(found.loss),
         **summaries(content.extras),
         "cautions": found.cautions,
+        "assumptions": [each._asdict() for each in content.assumptions],
+        "defaults": content.defaults,
         "quakespan_version": header.quakespan_version,
         "opensees_version": header.opensees_version,
     }

@@ -10,7 +10,7 @@ from quakespan.postproc.sources import SourceHazard
 from quakespan.report.content import Content
 from quakespan.report.files import write_outputs
 from quakespan.store.results import Results
-from quakespan.study import extras
+from quakespan.study import assumptions, extras
 from quakespan.study.study import Study
 
 _LARGE_SCALE = 5.0
@@ -24,6 +24,9 @@ def assess_runs(study: Study, results: Results, pending: int, cautions: list[str
     found.cautions[:0] = cautions
     found.cautions += input_cautions(study.question, results)
     found.cautions += study.suite.cautions()
+    marked = [each for file in study.files for each in assumptions.marked(file)]
+    defaults = assumptions.defaults(study.bridge) if study.bridge else {}
+    found.cautions += assumptions.caution(marked, defaults)
     content = Content(
         name=study.model.name,
         model=study.model,
@@ -37,6 +40,8 @@ def assess_runs(study: Study, results: Results, pending: int, cautions: list[str
         question=study.question,
         assessment=found,
         extras=tuple(extras.of_case(study)),
+        assumptions=marked,
+        defaults=defaults,
         currency=loss.currency if loss else "",
     )
     write_outputs(content, study.output_folder)
@@ -63,6 +68,6 @@ def input_cautions(ask: Question, results: Results) -> Iterator[str]:
     scales = np.array([run.label.scale for run in results.runs.values()])
     if large := int(np.sum(scales > _LARGE_SCALE)):
         yield (
-            f"{large} runs scale their record more than {_LARGE_SCALE:g} times (at most "
+            f"In {large} of the runs, the record is scaled over {_LARGE_SCALE:g} times (at most "
             f"{np.nanmax(scales):.3g}), which can bias demands."
         )

@@ -29,6 +29,7 @@ from quakespan.postproc.sources import (
 from quakespan.records.measures import Measure
 from quakespan.schema import KeyFault, Switch, Table, at_key
 from quakespan.study.intensity_keys import STRONGEST, MeasureName, levels_in_unit
+from quakespan.textfile import beside
 from quakespan.units import Positive, PositiveFraction
 
 Kilometres = Annotated[float, Field(ge=0, le=1000)]
@@ -89,7 +90,7 @@ class HazardPoints(Table):
 
     def _points(self, im: Measure, folder: Path) -> Points:
         if self.file is not None:
-            path = folder / self.file.replace("\\", "/")
+            path = beside(folder, self.file)
             read = read_hazard(
                 path, im.name, site=self.site, years=self.years, interpolate=self.interpolate
             )

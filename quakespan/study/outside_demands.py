@@ -20,6 +20,7 @@ from quakespan.schema import KeyFault, Table, assign, blaming, read_toml, valida
 from quakespan.store.archive import FILE_NAME
 from quakespan.store.results import Results
 from quakespan.store.runs import EdpColumn, Header
+from quakespan.study import assumptions
 from quakespan.study.assessing import input_cautions
 from quakespan.study.demand_tables import DemandTable, read_demands
 from quakespan.study.intensity_keys import MeasureName
@@ -78,6 +79,8 @@ def assess_file(path: Path, demands: Path, overrides: Mapping[str, Any]) -> tupl
     _check_plan(table, ask.method, demands, path)
     found = assess_table(table, edps, ask)
     found.cautions += [*_cautions(read), *input_cautions(ask, results)]
+    marked = list(assumptions.marked(path))
+    found.cautions += assumptions.caution(marked, {})
     content = Content(
         name=keys.demands.name or demands.stem,
         measure=im,
@@ -86,6 +89,7 @@ def assess_file(path: Path, demands: Path, overrides: Mapping[str, Any]) -> tupl
         edps=edps,
         question=ask,
         assessment=found,
+        assumptions=marked,
         currency=keys.loss.currency if keys.loss else "",
     )
     write_outputs(content, folder)

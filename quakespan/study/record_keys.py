@@ -20,7 +20,8 @@ from quakespan.records.suite import Aim, Suite, check_suite
 from quakespan.schema import KeyFault, Switch, Table, at_key
 from quakespan.study.record_process_keys import ProcessKeys
 from quakespan.study.record_synthetic_keys import SyntheticKeys
-from quakespan.study.record_target_keys import RangeKeys, SelectKeys, TargetKeys, beside, seconds
+from quakespan.study.record_target_keys import RangeKeys, SelectKeys, TargetKeys, seconds
+from quakespan.textfile import beside
 from quakespan.units import Duration, Positive
 
 _LEFT_OUT = "The vertical channels of recordings are left out"

@@ -11,6 +11,7 @@ from quakespan.records.measures import needs_period, parse_period
 from quakespan.records.target_tables import read_target, read_uniform_hazard
 from quakespan.records.targets import Target
 from quakespan.schema import KeyFault, Table, Whole
+from quakespan.textfile import beside
 from quakespan.units import Acceleration, Positive, Ratio
 
 
@@ -88,10 +89,6 @@ class AashtoTarget(_TargetKeys):
 TargetKeys = Annotated[
     TableTarget | UniformHazardTarget | AashtoTarget, Field(discriminator="kind")
 ]
-
-
-def beside(folder: Path, name: str) -> Path:
-    return folder / Path(name.replace("\\", "/")).expanduser()
 
 
 class RangeKeys(Table):

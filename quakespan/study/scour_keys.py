@@ -10,8 +10,8 @@ from quakespan.arrays import Floats
 from quakespan.postproc.scour import Flood, Formula, Weights, fit_weights, scour_depth
 from quakespan.postproc.scour_risk import lognormal_samples
 from quakespan.schema import KeyFault, Table, Whole, at_key
-from quakespan.study.record_target_keys import beside
 from quakespan.study.scour_measurements import read_measurements
+from quakespan.textfile import beside
 from quakespan.units import Displacement, Length, Positive, Ratio, Speed
 
 MOST_SAMPLES = 10_000_000

@@ -31,6 +31,7 @@ from quakespan.study.plan_keys import cases
 from quakespan.study.random_properties import RandomProperties
 from quakespan.study.record_keys import RecordKeys
 from quakespan.study.sources import BRIDGE, BridgeSource, PythonSource
+from quakespan.textfile import beside
 
 Overrides = Mapping[str, Any]
 
@@ -77,7 +78,9 @@ class Study:
             else:
                 assign(self._data, key, deepcopy(value))
         self.keys = keys = validate(StudyKeys, self._data, self.path)
-        file = self.path.parent / keys.model.file.replace("\\", "/")
+        file = beside(self.path.parent, keys.model.file)
+        self.files = [file, self.path] if not keys.model.is_python else [self.path]
+        self.files += [self.path.with_name(keys.extends)] if keys.extends else []
         if keys.model.is_python and of_bridge:
             raise InputError(f"{next(iter(of_bridge))}: {file} has only model.parameters to set")
         self.source = (

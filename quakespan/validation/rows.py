@@ -1,5 +1,6 @@
 """One published value beside its computed one."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
@@ -7,6 +8,8 @@ from typing import Any, Literal
 from quakespan.validation.workspace import Workspace
 
 Basis = Literal["reproduced", "predicted", "calibrated", "compared"]
+HEADINGS = ("Id", "Quantity", "Published", "Computed", "Unit", "Tolerance", "Basis", "Result")
+_VERDICTS = {True: "passed", False: "MISSED", None: "-"}
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,14 @@ class Row:
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def cells(self) -> tuple[str, ...]:
+        """As the terminal and the manual show it, under `HEADINGS`."""
+        computed = "none" if math.isnan(self.computed) else f"{float(f'{self.computed:.4g}'):,.10g}"
+        return (
+            *(self.id, self.quantity, f"{self.published:,.10g}", computed, self.unit),
+            *(self.tolerance or "-", self.basis, _VERDICTS[self.passed]),
+        )
 
 
 Benchmarks = dict[str, Callable[[Workspace], Iterator[Row]]]

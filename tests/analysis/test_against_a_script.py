@@ -6,7 +6,7 @@ from pytest import approx
 from quakespan.analysis.settings import Solver
 
 
-def test_the_builder_agrees_with_a_script_written_by_hand(ops, humboldt, shaking):
+def test_the_builder_agrees_with_an_independent_script(ops, humboldt, shaking):
     from quakespan.analysis.transient import outcome
 
     script = runpy.run_path(Path(__file__).parents[2] / "scripts/conventional.py")

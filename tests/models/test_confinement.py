@@ -55,7 +55,8 @@ def test_steel_has_its_plateau_then_hardens_to_its_ultimate_strength(strained):
     beside_the_knee = np.abs(strains - 0.0021) > 0.0003  # which OpenSees rounds
     assert stresses[beside_the_knee] == approx(steel.stress(strains[beside_the_knee]), rel=0.02)
     cycle = strained(steel.material, [*np.linspace(0, 0.008, 41), *np.linspace(0.008, -0.02, 141)])
-    assert (cycle[40], cycle[41] - cycle[40]) == approx((420e3, -40e3), rel=0.1)
+    softened = 200e6 * (0.82 + 1 / (5.55 + 1000 * 0.008))  # ReinforcingSteel's unloading modulus
+    assert (cycle[40], (cycle[40] - cycle[42]) / 0.0002) == approx((420e3, softened), rel=0.03)
     assert -550e3 < cycle[-1] < -420e3
 
 

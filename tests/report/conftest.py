@@ -77,4 +77,4 @@ def outside(tmp_path):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr("quakespan.report.files.save_figure", lambda draw, path: b"")
+    monkeypatch.setattr("quakespan.report.files.save_figure", lambda draw, path: "")

@@ -1,0 +1,99 @@
+"""The answer that a report opens with, and that the terminal prints."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from quakespan.postproc.findings import LossFinding, Rate, StateFinding
+from quakespan.report import phrases
+from quakespan.report.content import Content
+
+_MOST_NAMED = 3
+_MUCH = 0.25  # of a result
+
+
+class Point(NamedTuple):
+    label: str
+    value: str
+    remarks: str
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.value}. {self.remarks}".strip()
+
+
+def answer(content: Content) -> list[Point]:
+    return [*_governing(content), *_collapse(content), *_loss(content)]
+
+
+def how_often(state: StateFinding, content: Content) -> tuple[str, str]:
+    """Its return period, or without a hazard its median; and the ends of its interval."""
+    if not state.observed.share:
+        value, ends = "in no run", ""
+    elif state.rate and state.rate.value:
+        value, ends = f"every {phrases.rounded(state.rate.return_period)} years", ""
+        if state.rate.interval:
+            low, high = state.rate.interval
+            longest = phrases.rounded(1 / low, 2) if low else "no limit"
+            ends = f"{phrases.rounded(1 / high, 2)} to {longest}"
+    elif state.fragility:
+        median = f"{phrases.rounded(state.fragility.median)} {content.measure.unit}"
+        value = f"at a median {content.measure.name} of {median}"
+        ends = phrases.span(state.median_interval) if state.median_interval else ""
+    else:
+        value, ends = f"in {state.observed.share:.0%} of the runs", ""
+    return value, ends
+
+
+def _interval(ends: str, content: Content) -> str:
+    return ends and f"{phrases.interval_name(content)}: {ends}"
+
+
+def _extrapolated(found: Rate | LossFinding | None) -> str:
+    share = found.below_levels + found.above_levels if found else 0.0
+    return f"{share:.0%} of it comes from outside the levels run" * (share > _MUCH)
+
+
+def _sentences(*parts: str) -> str:
+    return " ".join(f"{part}." for part in parts if part)
+
+
+def _governing(content: Content) -> Iterator[Point]:
+    if not (first := content.assessment.governing):
+        return
+    state = first.state
+    if state is content.assessment.states[-1]:
+        yield Point("Governs", "collapse", "No damage state is reached while the bridge stands.")
+        return
+    value, ends = how_often(state, content)
+    rivals = first.share is not None and len(content.question.mechanisms) > 1
+    remarks = _sentences(
+        f'"{state.state}" is reached {value}{ends and f" ({_interval(ends, content)})"}',
+        _extrapolated(state.rate),
+        f"Weakest: {', '.join(first.components)}" * (0 < len(first.components) <= _MOST_NAMED),
+        f"Governs in {first.share:.0%} of the resamples" if rivals else "",
+    )
+    yield Point("Governs", state.mechanism, remarks)
+
+
+def _collapse(content: Content) -> Iterator[Point]:
+    if not content.assessment.states:
+        return
+    state = content.assessment.states[-1]
+    value, ends = how_often(state, content)
+    doubt = "" if state.fragility else "It has no fitted curve, and may be far more frequent"
+    if not state.observed.share:
+        reach = f"{content.table['im'].max():.3g} {content.measure.unit}"
+        doubt = f"It is not ruled out: the runs stop at {reach}"
+    remarks = _sentences(_interval(ends, content), _extrapolated(state.rate), doubt)
+    yield Point("Collapse", value, remarks)
+
+
+def _loss(content: Content) -> Iterator[Point]:
+    if not (loss := content.assessment.loss):
+        return
+    name, most = max(loss.by_mechanism.items(), key=lambda entry: entry[1])
+    remarks = _sentences(
+        _interval(phrases.span(loss.interval) if loss.interval else "", content),
+        _extrapolated(loss),
+        f"Largest part: {name}, {most / loss.expected_annual:.0%}" if most else "",
+    )
+    yield Point("Expected annual loss", phrases.expected_loss(content), remarks)
