@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -15,6 +16,10 @@ from quakespan.errors import InputError, suggest
 from quakespan.textfile import SAVE_AS_UTF_8, UNREADABLE, read_text
 
 MOST_TOML_MEGABYTES = 2
+DEFAULT_KIND = "table"
+"""Of the tables whose `kind` may be left out."""
+EVERY = "*"
+"""In a key, each entry of a list or a table."""
 _MOST_FAULTS = 8
 
 Switch = Annotated[bool, Field(strict=True)]
@@ -146,7 +151,11 @@ def _follow(location: Location, value: Any) -> tuple[str, Any]:
         if isinstance(step, int):
             key += f"[{step}]"
             value = value[step] if isinstance(value, list) and step < len(value) else None
-        elif isinstance(value, dict) and step not in value and step == value.get("kind"):
+        elif (
+            isinstance(value, dict)
+            and step not in value
+            and step == value.get("kind", DEFAULT_KIND)
+        ):
             continue
         elif isinstance(value, dict | None):
             key += f".{step}"
@@ -192,20 +201,27 @@ def assign(data: dict[str, Any], key: str, value: Any) -> None:
     steps = parse_key(key)
     if not steps:
         raise InputError(f'"{key}" is not a key; write one such as analysis.levels')
-    place: Any = data
-    for number, step in enumerate(steps, 1):
-        if isinstance(place, list):
-            if not str(step).isdigit() or int(step) >= len(place):
-                raise InputError(f"{key}: choose an entry from [0] to [{len(place) - 1}]")
-            entry: Any = int(step)
-        elif isinstance(place, dict) and isinstance(step, str):
-            entry = step
-            place.setdefault(step, {})
+    _assign(data, steps, value, key)
+
+
+def _assign(place: Any, steps: Location, value: Any, key: str) -> None:
+    step, *rest = steps
+    entries: list[Any] = [step]
+    if step == EVERY and place and isinstance(place, list | dict):
+        entries = list(place if isinstance(place, dict) else range(len(place)))
+    elif isinstance(place, list):
+        if not str(step).isdigit() or int(step) >= len(place):
+            raise InputError(f"{key}: choose an entry from [0] to [{len(place) - 1}]")
+        entries = [int(step)]
+    elif isinstance(place, dict) and isinstance(step, str) and step != EVERY:
+        place.setdefault(step, {})
+    else:
+        raise InputError(f"{key}: there is no table or list to hold {step}; check the key")
+    for entry in entries:
+        if rest:
+            _assign(place[entry], rest, value, key)
         else:
-            raise InputError(f"{key}: there is no table or list to hold {step}; check the key")
-        if number == len(steps):
-            place[entry] = value
-        place = place[entry]
+            place[entry] = deepcopy(value)
 
 
 def parse_setting(text: str) -> tuple[str, Any]:

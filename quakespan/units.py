@@ -69,7 +69,10 @@ def unit_factor(unit: str, kind: str) -> float:
     from pint import DimensionalityError, PintError
 
     try:
-        return float(_registry().Quantity(1.0, spelt).to(inside).magnitude)
+        one = _registry().Quantity(1.0, spelt)
+        if kind in ("mass", "density") and not one.is_compatible_with(inside):
+            one /= _registry().standard_gravity  # drawings give weights
+        return float(one.to(inside).magnitude)
     except DimensionalityError:
         raise ValueError(f'"{unit}" is not a unit of {kind}; {mend}') from None
     except (PintError, ValueError):

@@ -25,23 +25,27 @@ _FAR = 10.0  # m
 
 
 class Pounding(Table):
-    """Trilinear, elastic and in compression only. The stiffness changes at two `penetrations`."""
+    """Elastic, and in compression only: linear, or with three `stiffnesses`."""
 
     kind: Literal["pounding"]
     role: ClassVar[str] = "pounding"
     gap: Annotated[Length, Field(le=2)]
-    stiffnesses: tuple[Stiffness, Stiffness, Stiffness]
-    penetrations: tuple[Length, Length]
+    stiffness: Stiffness | None = None
+    stiffnesses: tuple[Stiffness, Stiffness, Stiffness] | None = None
+    penetrations: tuple[Length, Length] | None = None
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
-        if not self.penetrations[0] < self.penetrations[1] < 1:
+        if not bool(self.stiffnesses) == bool(self.penetrations) != bool(self.stiffness):
+            raise ValueError("give a stiffness; or else three stiffnesses and two penetrations")
+        if self.penetrations and not self.penetrations[0] < self.penetrations[1] < 1:
             raise KeyFault("penetrations", 'must rise, and stay under 1 m; write "2 mm"')
         return self
 
     def material(self, model: Model) -> int:
-        depths = np.array([0.0, *self.penetrations, _FAR])
-        forces = np.append(0.0, np.cumsum(np.diff(depths) * self.stiffnesses))
+        depths = np.array([0.0, *(self.penetrations or ()), _FAR])
+        slopes = np.array(self.stiffnesses or self.stiffness)
+        forces = np.append(0.0, np.cumsum(np.diff(depths) * slopes))
         strains, stresses = (-self.gap - depths)[::-1].tolist(), (0.0 - forces)[::-1].tolist()
         return model.material(
             "ElasticMultiLinear", 0.0, "-strain", *strains, _FAR, "-stress", *stresses, 0.0

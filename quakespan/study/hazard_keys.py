@@ -1,11 +1,11 @@
 """The `[hazard]` table of a study file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from quakespan.errors import InputError
 from quakespan.postproc.hazard import (
@@ -27,7 +27,7 @@ from quakespan.postproc.sources import (
     ground_motion_model,
 )
 from quakespan.records.measures import Measure
-from quakespan.schema import KeyFault, Switch, Table, at_key
+from quakespan.schema import DEFAULT_KIND, KeyFault, Switch, Table, at_key
 from quakespan.study.intensity_keys import STRONGEST, MeasureName, levels_in_unit
 from quakespan.textfile import beside
 from quakespan.units import Positive, PositiveFraction
@@ -50,7 +50,7 @@ class NoHazard(Table):
 class HazardPoints(Table):
     """A `file`; or `levels` or `spectra`, with `rates`, `return_periods` or `probabilities`."""
 
-    kind: Literal["gumbel", "power-law", "table"]
+    kind: Literal["gumbel", "power-law", "table"] = "table"
     im: MeasureName
     levels: tuple[float, ...] = ()
     periods: tuple[Positive, ...] = ()
@@ -149,7 +149,17 @@ class HazardSources(Table):
             )
 
 
-HazardKeys = Annotated[NoHazard | HazardPoints | HazardSources, Field(discriminator="kind")]
+def _with_kind(data: Any) -> Any:
+    if isinstance(data, Mapping) and "kind" not in data:
+        return {"kind": DEFAULT_KIND, **data}
+    return data
+
+
+HazardKeys = Annotated[
+    NoHazard | HazardPoints | HazardSources,
+    Field(discriminator="kind"),
+    BeforeValidator(_with_kind),
+]
 
 
 def hazard_curve(

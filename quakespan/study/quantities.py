@@ -6,10 +6,8 @@ from typing import Any, NamedTuple, get_args
 from pydantic import BaseModel
 
 from quakespan.errors import suggest
-from quakespan.schema import parse_key
+from quakespan.schema import EVERY, parse_key
 from quakespan.units import internal_unit, kind_read_by
-
-EVERY = "*"
 
 
 class Quantity(NamedTuple):

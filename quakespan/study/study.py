@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
-from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
 from importlib.metadata import version
@@ -74,9 +73,9 @@ class Study:
         for key, value in (pair for layer in layers for pair in layer.items()):
             if key.startswith(BRIDGE):
                 of_bridge.pop(key, None)  # the latest goes last, over any table set before it
-                of_bridge[key] = deepcopy(value)
+                of_bridge[key] = value
             else:
-                assign(self._data, key, deepcopy(value))
+                assign(self._data, key, value)
         self.keys = keys = validate(StudyKeys, self._data, self.path)
         file = beside(self.path.parent, keys.model.file)
         self.files = [file, self.path] if not keys.model.is_python else [self.path]
