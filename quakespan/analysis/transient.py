@@ -51,9 +51,12 @@ def simulate(
     history = History(*recorder.finish(), ends)
     status, cause = Status.COMPLETED, ""
     # The whole history decides, so the outcome does not depend on when the march looked.
-    if collapse := history.first_reached(model.collapse):
-        history = history.through(collapse[0])
-        status, cause = Status.COLLAPSED, collapse[1].label
+    if ending := history.first_reached(model.endings):
+        step, limit = ending
+        status, cause = Status.COLLAPSED, limit.label
+        if limit in model.imbalances:
+            status, step = Status.UNCONVERGED, max(step - 1, 0)
+        history = history.through(step)
     elif not converged:
         status, cause = Status.UNCONVERGED, f"no equilibrium after {history.time[-1]:.3f} s"
     if history.is_finite():

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from quakespan.report.content import Content
     from quakespan.study.study import Study
 
+_MOST_CAUTIONS = 8
+
 
 def assess(
     study: StudyFile,
@@ -50,8 +52,11 @@ def assess_and_print(study: "Study", as_json: bool, **more: Any) -> None:
             print(f"{extra.sentences[0]}\n")
         for caution in shared:
             print(f"Caution: {caution}")
-        if count := sum(map(len, own.values())):
-            print(f"Caution: the report gives {count} more, which differ from case to case.")
+        rest = [f"in {case}: {caution}" for case, each in own.items() for caution in each]
+        if len(rest) > _MOST_CAUTIONS:
+            rest = [f"the report gives {len(rest)} more, which differ from case to case."]
+        for caution in rest:
+            print(f"Caution: {caution}")
         print(f"\nReport: {report}")
 
 

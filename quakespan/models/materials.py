@@ -131,13 +131,14 @@ class Steel(Table):
             gain = self.hardening * self.modulus * (size - self.yield_strain)
         return np.sign(strain) * np.minimum(self.modulus * size, self.yield_strength + gain)
 
-    def material(self, model: Model) -> int:
+    def material(self, model: Model, gauge: float = 1.0) -> int:
+        modulus = self.modulus / gauge
         if self.ultimate_strength and self.ultimate_strain:
             strengths = (self.yield_strength, self.ultimate_strength)
-            strains = (self.hardening_strain, self.ultimate_strain)
+            strains = (self.hardening_strain * gauge, self.ultimate_strain * gauge)
             slope = 2 * (strengths[1] - strengths[0]) / (strains[1] - strains[0])
-            return model.material("ReinforcingSteel", *strengths, self.modulus, slope, *strains)
-        return model.material("Steel01", self.yield_strength, self.modulus, self.hardening)
+            return model.material("ReinforcingSteel", *strengths, modulus, slope, *strains)
+        return model.material("Steel01", self.yield_strength, modulus, self.hardening)
 
 
 class LapSplice(Table):

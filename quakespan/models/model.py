@@ -63,6 +63,8 @@ class Model:
     pier_tops: list[int] = field(default_factory=list)
     edps: list[Edp] = field(default_factory=list)
     collapse: list[Limit] = field(default_factory=list)
+    imbalances: list[Limit] = field(default_factory=list)
+    """Signs of a false equilibrium, past which a run counts as unconverged."""
     events: list[Limit] = field(default_factory=list)
     loops: list[Loop] = field(default_factory=list)
     along: int = X
@@ -204,7 +206,12 @@ class Model:
     @property
     def outcome_signals(self) -> list[Signal]:
         """What a run's demands and its collapse are read from."""
-        return [edp.signal for edp in self.edps] + [limit.signal for limit in self.collapse]
+        return [each.signal for each in self.edps] + [x.signal for x in self.endings]
+
+    @property
+    def endings(self) -> list[Limit]:
+        """Of two that are reached together, the earlier in this list counts."""
+        return self.imbalances + self.collapse
 
     @property
     def loop_signals(self) -> list[Signal]:

@@ -26,6 +26,7 @@ from quakespan.models.responses import (
     Signal,
     Work,
     X,
+    Y,
     Z,
 )
 from quakespan.models.sections import ConcreteSection
@@ -36,6 +37,7 @@ LOBATTO_POINTS = (0.0, (1 - (3 / 7) ** 0.5) / 2, 0.5, (1 + (3 / 7) ** 0.5) / 2, 
 LOBATTO_END_WEIGHT = 1 / 20
 LONGEST_SPLICE = 0.15
 """As a share of the height. Past 0.17, the next integration point's weight turns negative."""
+_MOST_IMBALANCE = 0.1  # of the force at which all the bars yield
 
 
 class Column(Table):
@@ -59,9 +61,10 @@ def integration_weights(foot: float) -> list[float]:
 class Pier:
     """One force-based element with five integration points (Zhang, section 5.2.2.3).
 
-    A splice softens so sharply that the pier snaps back, and inside a massless element no nearby
-    equilibrium then exists. The `hinge` formulation moves the lowest point, with its weight, into
-    an element of its own, under a node that has rotary inertia. At rest the two are one model.
+    A splice that slips, or a cover that spalls, makes the pier snap back, and inside a massless
+    element no nearby equilibrium then exists. OpenSees may even accept sections that are out of
+    balance. So the lowest point, with its weight, is an element of its own, under a node that has
+    rotary inertia; only a `published` splice stays inside. At rest the two are one model.
     """
 
     number: int
@@ -104,10 +107,11 @@ class Pier:
         section, splice = self.section, self.splice
         length = splice.length if splice and splice.length else LOBATTO_END_WEIGHT * height
         weights = integration_weights(length / height)
-        hinged = splice is not None and splice.formulation == "hinge"
+        hinged = splice is None or splice.formulation == "hinge"
         gauge = length if hinged else 1.0
         steel = section.steel.material(model)
-        bars = splice.material(model, section.steel, gauge) if splice else steel
+        bars = splice.material(model, section.steel, gauge) if splice else None
+        bars = bars or section.steel.material(model, gauge)
         # Damage gathers at the foot. Above a splice the shaft only cracks, and needs few fibers.
         shaft = section.build(model, steel, section.fibers // (2 if splice else 1), copies)
         lowest = section.build(model, bars, section.fibers, copies, gauge)
@@ -126,6 +130,7 @@ class Pier:
             model.define("beamIntegration", "UserDefined", *rule),
             *("-iter", 20, 1e-6),
         )
+        self._watch_balance(model, element)
         query = ("deformation",) if hinge else ("section", "1", "deformation")
         stretch, *curvatures = (
             Signal(((ElementValue(hinge or element, query, x), 1 / gauge),)) for x in range(3)
@@ -152,8 +157,23 @@ class Pier:
         )
         undamped = ("-doRayleigh", 0)
         return foot, model.element(
-            "splice", "zeroLengthSection", base, foot, section, *undamped, *upright
+            "splice" if self.splice else "pier",
+            "zeroLengthSection",
+            base,
+            foot,
+            section,
+            *undamped,
+            *upright,
         )
+
+    def _watch_balance(self, model: Model, element: int) -> None:
+        """The element tests only the sum of its sections' errors, which can cancel."""
+        inside = ElementValue(element, ("section", "1", "force"), 0)
+        outside = ElementValue(element, ("force",), Y - 1)
+        bars = self.column.count * self.section.steel_ratio * self.section.area
+        most = _MOST_IMBALANCE * bars * self.section.steel.yield_strength
+        error = Signal(((inside, 1.0), (outside, 1.0)))
+        model.imbalances += Limit(self.name, "is out of balance inside", error, most).either_way()
 
     def _measure(
         self, model: Model, base: int, top: int, element: int, across: bool

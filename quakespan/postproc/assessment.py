@@ -12,7 +12,7 @@ from quakespan.postproc import breakdown, cautions, loss_studies
 from quakespan.postproc.bootstrap import Spread, bootstrap, interval
 from quakespan.postproc.estimate import Branch, Estimate, Grid, curve_numbers
 from quakespan.postproc.findings import Assessment, LossFinding, Rate, StateFinding
-from quakespan.postproc.governing import governing, leads
+from quakespan.postproc.governing import governing
 from quakespan.postproc.loss import COLLAPSE
 from quakespan.postproc.outcomes import Fit, Observed, fit_curves, shown_counts
 from quakespan.postproc.question import Question
@@ -95,8 +95,7 @@ def _assess(
     spreads = _spreads(work, estimate, coarse) if in_full else {}
     states = _states(work, estimate, spreads, coarse)
     found.states, found.systems = states[: ask.collapse_row + 1], states[ask.collapse_row + 1 :]
-    shares = spreads["leads"].mean if "leads" in spreads else None
-    found.governing = governing(found.states, estimate, ask, shares)
+    found.governing = governing(states, estimate, ask, spreads.get("rate"))
     if work.with_loss:
         found.loss = _expected_loss(work, estimate, spreads, coarse)
     if in_full and work.sets:
@@ -128,7 +127,6 @@ def _spreads(work: _Work, fine: Estimate, grid: Grid) -> dict[str, Spread]:
         numbers = curve_numbers(work.curves(estimate, times)[1])
         if work.sets:
             numbers |= estimate.numbers(work.thresholds, work.with_loss)
-            numbers["leads"] = leads(numbers["rate"], ask)
         return numbers | (sketch.numbers(estimate, ask) if sketch else {})
 
     strata = [np.unique(each.runs.recording) for each in work.sets or [work.whole]]
@@ -209,6 +207,7 @@ def _expected_loss(
         interval=total,
         mechanism_intervals=dict(zip(names, ends, strict=True)),
         given_band=band,
+        resampled=spreads["loss"].each(np.append(parts, parts.sum()))[:, -1] if spreads else None,
     )
 
 

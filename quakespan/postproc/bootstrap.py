@@ -39,12 +39,17 @@ class Spread:
     ends: Floats
     defined: Floats
     """The share of the resamples that give each number."""
-    mean: Floats
+    draws: Floats
+    """Each resample's numbers, along a first axis."""
 
     def scaled(self, value: Floats) -> Floats:
         """For numbers that are positive. Zero gets no interval: no resample can move it."""
         known = (self.base > 0) & (value > 0)
         return self.ends * np.where(known, value / np.where(known, self.base, 1), np.nan)
+
+    def each(self, value: Floats) -> Floats:
+        """The resamples of a list of positive numbers, a row each."""
+        return self.draws.reshape(-1, value.size) * value / np.where(self.base > 0, self.base, 1)
 
     def shifted(self, value: Floats, im: Floats, base_im: Floats) -> Floats:
         """For curves in intensity."""
@@ -84,5 +89,4 @@ def _spread(base: Floats, drawn: list[Floats], score: float, count: int) -> Spre
     rank = np.clip(tails * (defined + 1) - 1, 0, np.maximum(defined - 1, 0))
     low, high = (np.take_along_axis(ordered, x(rank).astype(int), 0) for x in (np.floor, np.ceil))
     ends = np.where(defined >= _FEWEST_DEFINED * count, low + (rank % 1) * (high - low), np.nan)
-    mean = np.nansum(ordered, axis=0) / np.maximum(defined, 1)
-    return Spread(base, ends, defined / count, mean)
+    return Spread(base, ends, defined / count, np.array(drawn))

@@ -27,7 +27,7 @@ def unfinished(count: int, policy: Policy, found: Assessment, otherwise: Assessm
     """How the runs that did not finish were treated, and how much that matters."""
     treatments = ["left out", "counted as collapses"]
     used, other = treatments if policy == "exclude" else treatments[::-1]
-    text = f"{count} of the runs did not finish, and are {used}."
+    text = f"{count} of the runs did not finish. Such runs are {used}."
     changes = []
     if found.states and otherwise.states:
         first, second = found.states[-1].rate, otherwise.states[-1].rate

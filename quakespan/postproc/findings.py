@@ -95,6 +95,8 @@ class LossFinding:
     interval: Interval | None = None
     mechanism_intervals: dict[str, Interval | None] = field(default_factory=dict)
     return_period_intervals: dict[int, Interval] = field(default_factory=dict)
+    resampled: Floats | None = None
+    """The expected annual loss in each resample."""
     given_band: Floats | None = None
     band: Floats | None = None
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from quakespan.arrays import Floats
+from quakespan.postproc.bootstrap import Spread
 from quakespan.postproc.damage import Mechanism
 from quakespan.postproc.estimate import Estimate
 from quakespan.postproc.findings import Governing, StateFinding
@@ -11,31 +12,29 @@ from quakespan.postproc.question import Question
 _ALIKE = 0.01  # rates that differ by a smaller share are not told apart
 
 
-def leads(rates: Floats, ask: Question) -> Floats:
-    """For each of the question's rows, 1 if it governs and else 0."""
-    lightest = [ask.rows(each)[0] for each in ask.mechanisms]
-    row = max(lightest, key=lambda x: rates[x], default=ask.collapse_row)
-    if rates[row] <= (1 + _ALIKE) * rates[ask.collapse_row]:
-        row = ask.collapse_row
-    return (np.arange(rates.size) == row) * float(rates[row] > 0)
-
-
 def governing(
-    states: list[StateFinding], estimate: Estimate, ask: Question, shares: Floats | None
+    states: list[StateFinding], estimate: Estimate, ask: Question, spread: Spread | None
 ) -> Governing | None:
-    """`shares` are the means of `leads` over the resamples."""
-    first = leads(np.array([x.rate.value if x.rate else x.observed.share for x in states]), ask)
-    if not first.any() or not ask.mechanisms:
+    """`spread` is that of the rates."""
+    rates = np.array([x.rate.value if x.rate else x.observed.share for x in states])
+    row = _leader(rates, ask)
+    if not ask.mechanisms or not rates[row]:
         return None
-    row = int(np.argmax(first))
     if not states[row].rate:
         return Governing(states[row])
     mechanism = next((each for each in ask.mechanisms if row in ask.rows(each)), None)
+    same = [_leader(each, ask) == row for each in spread.each(rates)] if spread else []
     return Governing(
         states[row],
         _weakest(mechanism, estimate) if mechanism else (),
-        None if shares is None else float(shares[row]),
+        float(np.mean(same)) if same else None,
     )
+
+
+def _leader(rates: Floats, ask: Question) -> int:
+    lightest = [ask.rows(each)[0] for each in ask.mechanisms]
+    row = max(lightest, key=lambda x: rates[x], default=ask.collapse_row)
+    return row if rates[row] > (1 + _ALIKE) * rates[ask.collapse_row] else ask.collapse_row
 
 
 def _weakest(mechanism: Mechanism, estimate: Estimate) -> tuple[str, ...]:

@@ -56,6 +56,11 @@ def _sentences(*parts: str) -> str:
     return " ".join(f"{part}." for part in parts if part)
 
 
+def _place(edp: str, group: str) -> str:
+    place = edp.removeprefix(group).replace("_", " ").strip()
+    return f"no. {place}" if place[:1].isdigit() else place
+
+
 def _governing(content: Content) -> Iterator[Point]:
     if not (first := content.assessment.governing):
         return
@@ -64,11 +69,12 @@ def _governing(content: Content) -> Iterator[Point]:
         yield Point("Governs", "collapse", "No damage state is reached while the bridge stands.")
         return
     value, ends = how_often(state, content)
+    weakest = [_place(name, content.edps[name].group) for name in first.components]
     rivals = first.share is not None and len(content.question.mechanisms) > 1
     remarks = _sentences(
         f'"{state.state}" is reached {value}{ends and f" ({_interval(ends, content)})"}',
         _extrapolated(state.rate),
-        f"Weakest: {', '.join(first.components)}" * (0 < len(first.components) <= _MOST_NAMED),
+        f"Weakest: {', '.join(weakest)}" * (0 < len(weakest) <= _MOST_NAMED),
         f"Governs in {first.share:.0%} of the resamples" if rivals else "",
     )
     yield Point("Governs", state.mechanism, remarks)

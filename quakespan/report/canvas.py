@@ -35,7 +35,6 @@ _STYLE: Any = {
     "grid.color": "#e6e6e6",
     "legend.fontsize": 8,
     "legend.frameon": False,
-    "pdf.fonttype": 42,  # journals refuse the default, Type 3
     "text.parse_math": False,  # a $ in a user's text is a $
 }
 

@@ -51,13 +51,35 @@ def _by_loss(cases: Mapping[str, Content]) -> Extra:
     )
     finding += "." if ranked[0] == first else f', {-rows[0][2]:.0f} % under that of "{first}".'
     sentences = [finding, "What a retrofit costs to build is not counted."]
+    share = _share_lowest([cases[name] for name in ranked])
     intervals = [
         x.interval for name in ranked[:2] if (x := cases[name].assessment.loss) and x.interval
     ]
-    if len(intervals) == 2 and intervals[0][1] >= intervals[1][0]:
+    if share is not None:
+        sentences[0] += f" It is the lowest in {share:.0%} of the resamples of the records."
+    elif len(intervals) == 2 and intervals[0][1] >= intervals[1][0]:
         sentences[0] += f' Its interval overlaps that of the next, "{ranked[1]}".'
     table = pd.DataFrame(rows, columns=["case", "expected_annual_loss", "change [%]"])
-    return Extra("ranking", "The lowest loss", sentences, table, summary={"best": ranked[0]})
+    summary = {"best": ranked[0], "share_of_resamples": share}
+    return Extra("ranking", "The lowest loss", sentences, table, summary=summary)
+
+
+def _share_lowest(cases: list[Content]) -> float | None:
+    """Of the first case. Cases on the same recordings draw the same resamples, and so compare more
+    sharply than their intervals suggest."""
+    plans, losses = set(), []
+    for case in cases:
+        ask, loss = case.question, case.assessment.loss
+        if not loss or loss.resampled is None or loss.resampled.size < ask.resamples or ask.sets:
+            return None
+        recordings = frozenset(case.table["recording"])
+        if case.assessment.recordings < len(recordings):  # one has no finished run
+            return None
+        plans.add((recordings, ask.seed, ask.resamples))
+        losses.append(loss.resampled)
+    if len(cases) < 2 or len(plans) > 1:
+        return None
+    return float(np.mean(np.argmin(losses, axis=0) == 0))
 
 
 def _by_median(table: pd.DataFrame, cases: Mapping[str, Content]) -> Extra:

@@ -1,7 +1,6 @@
 """Assesses demands that another program made, with a study file that needs no model or records."""
 
 from collections.abc import Iterator, Mapping
-from copy import deepcopy
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -16,7 +15,7 @@ from quakespan.postproc.sample import Method
 from quakespan.records.measures import Measure, needs_period, parse_measure
 from quakespan.report.content import Content
 from quakespan.report.files import write_outputs
-from quakespan.schema import KeyFault, Table, assign, blaming, read_toml, validate
+from quakespan.schema import KeyFault, Table, assign, blaming, validate
 from quakespan.store.archive import FILE_NAME
 from quakespan.store.results import Results
 from quakespan.store.runs import EdpColumn, Header
@@ -27,6 +26,7 @@ from quakespan.study.intensity_keys import MeasureName
 from quakespan.study.keys import StudyKeys
 from quakespan.study.plan_keys import AnalysisKeys
 from quakespan.study.question_keys import QuestionKeys
+from quakespan.study.study import read_study, study_file
 from quakespan.units import in_unit
 
 
@@ -54,10 +54,9 @@ def assess_demands(
 
 def assess_file(path: Path, demands: Path, overrides: Mapping[str, Any]) -> tuple[Content, Path]:
     """Also returns the folder of the outputs."""
-    path = path / "study.toml" if path.is_dir() else path
-    data = read_toml(path)
+    data = read_study(path := study_file(path))
     for key, value in overrides.items():
-        assign(data, key, deepcopy(value))
+        assign(data, key, value)
     folder = path.parent / "results"
     if "model" in data or (folder / FILE_NAME).exists():
         folder /= "demands"  # the study's own outputs stay

@@ -43,7 +43,11 @@ def load_study(path: str | Path, overrides: Overrides | None = None) -> "Study":
     return study
 
 
-def _read_study(path: Path) -> dict[str, Any]:
+def study_file(path: Path) -> Path:
+    return path / "study.toml" if path.is_dir() else path
+
+
+def read_study(path: Path) -> dict[str, Any]:
     """A table of its own replaces that of the study which it `extends`."""
     data = read_toml(path)
     if not isinstance(name := data.get("extends"), str):
@@ -63,9 +67,9 @@ class Study:
     def __init__(
         self, path: Path, layers: list[Overrides], case: str = "", subfolder: str = ""
     ) -> None:
-        self.path = path / "study.toml" if path.is_dir() else path
+        self.path = study_file(path)
         self.case, self._layers = case, layers
-        self._data = _read_study(self.path)
+        self._data = read_study(self.path)
         own = f"-{self.path.stem}" if "extends" in self._data else ""
         self.results_folder = self.path.parent / f"results{own}"
         self.output_folder = self.results_folder / subfolder

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from math import tau
 
 import numpy as np
@@ -142,3 +143,14 @@ def test_the_steps_cover_the_whole_record_and_are_longer_at_its_quiet_start(shak
     ends = np.cumsum(counts * steps)
     assert 0 <= ends[-1] - record.duration - solver.free_vibration + 1e-9 < 0.5
     assert steps.min() == solver.step < steps[0]
+
+
+def test_a_false_equilibrium_is_never_a_collapse(simulate, study_file, shaking):
+    model = qs.load_study(study_file).model
+    outcome, history = simulate(model, shaking(0), 20.0, Solver())
+    errors = np.abs(history.of(model.imbalances[0].signal))
+    assert outcome.status == "collapsed" and errors.max() < 0.02 * model.imbalances[0].value
+    model.imbalances = [replace(x, value=errors.max() / 2) for x in model.imbalances]
+    doubted, _ = simulate(model, shaking(0), 20.0, Solver())
+    assert (doubted.status, doubted.cause) == ("unconverged", "pier 1 is out of balance inside")
+    assert doubted.end_time < outcome.end_time

@@ -1,6 +1,10 @@
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
+
+import quakespan as qs
 
 STUDY = """
 [analysis]
@@ -78,3 +82,18 @@ def outside(tmp_path):
 @pytest.fixture
 def no_figures(monkeypatch):
     monkeypatch.setattr("quakespan.report.files.save_figure", lambda draw, path: "")
+
+
+@pytest.fixture(scope="session")
+def named_study(tmp_path_factory, write_study):
+    """Assessed, with markup and formulas in every name that a user can give."""
+    path = write_study(tmp_path_factory.mktemp("study"))
+    motions, name = path.parent / "motions", r"<script>alert(1)</script> $\frac$ 橋"
+    (motions / "motion-0.AT2").rename(motions / "=SUM(1)&amp.AT2")
+    if sys.platform != "win32":
+        (motions / "motion-1.AT2").rename(motions / "<img src=x onerror=document.write(6+7)>.AT2")
+    path.write_text(path.read_text() + "# assumed: <b>bold</b>\n")
+    study = qs.load_study(path, {"bridge.name": name, "damage[0].name": name})
+    qs.simulate(study)
+    qs.assess(study)
+    return study

@@ -8,28 +8,20 @@ from pytest import approx
 import quakespan as qs
 from quakespan.report.phrases import rounded
 
-NAME = r"<script>alert(1)</script> $\frac$ 橋"
 
-
-@pytest.fixture(scope="module")
-def study(tmp_path_factory, write_study):
-    path = write_study(tmp_path_factory.mktemp("study"))
-    (path.parent / "motions/motion-0.AT2").rename(path.parent / "motions/=SUM(1)&amp.AT2")
-    study = qs.load_study(path, {"bridge.name": NAME, "damage[0].name": NAME})
-    qs.simulate(study)
-    qs.assess(study)
-    return study
-
-
-def test_the_page_stands_alone_and_users_text_stays_text(study):
+def test_the_page_stands_alone_and_users_text_stays_text(named_study):
+    study = named_study
     page = study.report_file.read_text(encoding="utf-8")
     assert "<script" not in page and "&lt;script&gt;" in page and "=SUM(1)&amp;amp" in page
     sources = re.findall(r'(?:src|href)="([^",]*)', page)
-    assert sources == ["data:image/png;base64"] * len(list(study.results_folder.glob("figures/*")))
+    pictures = list(study.results_folder.glob("figures/*.png"))
+    assert sources == ["data:image/png;base64"] * len(pictures)
     assert len(sources) >= 7
+    assert all(x.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for x in pictures)
 
 
-def test_the_tables_have_the_fixed_columns_and_agree_with_the_summary(study):
+def test_the_tables_have_the_fixed_columns_and_agree_with_the_summary(named_study):
+    study = named_study
     folder = study.results_folder
     edps = pd.read_csv(folder / "edps.csv")
     assert list(edps)[:5] == ["run", "record", "im", "scale", "status"]

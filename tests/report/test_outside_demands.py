@@ -24,7 +24,7 @@ SOURCES = {
 def test_a_cloud_and_an_ida_get_a_whole_report(outside, method, settings, figure):
     content, folder = assess_file(*outside(method), settings)
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert "<&>" not in page and "nan" not in page.split("<h2>Runs by")[1].split("<figure>")[0]
+    assert "<&>" not in page and "nan" not in page.split("<h2>Demands")[1].split("<figure>")[0]
     assert (folder / "figures" / f"{figure}.png").exists()
     counts = page.split("<h2>Runs by state</h2>")[1].split("</table>")[0]
     assert counts.count("<tr>") <= 9
