@@ -31,7 +31,8 @@ _KINDS = {
     "dashpot": ("kN*s/m", "4000 kN*s/m"),
     "rotary dashpot": ("kN*m*s/radian", "2e4 kN*m*s/rad"),
 }
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+NUMBER_WITH_UNIT = r"^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)"
+_QUANTITY = re.compile(NUMBER_WITH_UNIT, re.DOTALL)
 _FACTOR = r"[A-Za-zµ_%°]+(?:(?:\^|\*\*)?-?\d)?"
 _UNIT = re.compile(rf"{_FACTOR}(?:\s*[*/]\s*{_FACTOR}){{0,4}}")
 
@@ -101,8 +102,8 @@ def _reads(kind: str) -> BeforeValidator:
 
 
 def kind_read_by(annotation: object) -> str | None:
-    """The kind of quantity that one of the annotations below reads, if it is one of them."""
-    reader = getattr(annotation, "func", None)
+    """The kind of quantity that is read, given one of the validators below or its function."""
+    reader = annotation.func if isinstance(annotation, BeforeValidator) else annotation
     return reader.keywords["kind"] if isinstance(reader, partial) else None
 
 

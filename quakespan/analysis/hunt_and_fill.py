@@ -15,12 +15,17 @@ class HuntAndFill(Table):
     """The `[analysis.ida]` table. Intensities are in the unit of the study's measure."""
 
     first: Positive = 0.05
+    """The first intensity."""
     step: Positive = 0.1
+    """The first step."""
     growth: Ratio = 0.1
     """What the step gains each time, while hunting."""
     highest: Annotated[Positive, Field(le=20)] = 10.0
+    """Where the hunt gives up."""
     resolution: Annotated[PositiveFraction, Field(ge=0.001)] = 0.1
+    """The gap to which collapse is narrowed, as a share of the intensity."""
     runs: Annotated[Whole, Field(ge=2, le=200)] = 12
+    """For each record. Raising it adds to those already made."""
 
     def next_level(self, tried: Mapping[float, Status | None]) -> float | None:
         """Hunts up to a collapse, narrows in on it, then fills the widest gaps below it.

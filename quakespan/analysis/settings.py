@@ -15,16 +15,19 @@ class Solver(Table):
     """The `[solver]` table of a study."""
 
     step: Annotated[Duration, Field(ge=1e-5, le=0.05)] = 0.0025
+    """The time step while the shaking is strong."""
     adaptive: Switch = True
     """Whether steps up to eight times as long are taken while the shaking is weak."""
     alpha: Annotated[Positive, Field(ge=0.67, le=1)] = 0.95
     """Of the integrator. Less damps high frequencies more, and lowers the demands of impacts."""
     free_vibration: Annotated[Duration, Field(le=600)] = 8.0
+    """Time simulated after the record: three or more of the damaged bridge's periods."""
     tolerance: Annotated[PositiveFraction, Field(le=1e-3)] = 1e-4
-    """The unbalanced force at which a step is accepted, as a share of the weight."""
+    """The unbalanced force that is accepted, over the weight; on soil, a displacement."""
     timeout: Annotated[Duration, Field(le=1e6)] = 3600.0
+    """After it, a run is `timed_out`."""
     memory_gb: Positive | None = None
-    """What one run may take; by default, half of the machine's."""
+    """Past it, a run is `crashed`; by default, half of the machine's."""
 
     def fingerprint(self) -> str:
         return f"{REVISION} {self.model_dump(exclude={'timeout', 'memory_gb'})}"

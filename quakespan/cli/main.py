@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 for command in (
     studies.init,
+    studies.schema,
     studies.run,
     assessing.assess,
     studies.check,

@@ -38,6 +38,23 @@ def init(
         print(f"Wrote the example to {study.parent}. Next: quakespan run {study}")
 
 
+def schema(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="By default, the current one.")
+    ] = Path(),
+    as_json: AsJson = False,
+) -> None:
+    """Write JSON Schemas of the study and the bridge file, for an editor."""
+    from quakespan.study.json_schemas import write_json_schemas
+
+    files = write_json_schemas(folder)
+    if as_json:
+        print_json({"files": [str(file) for file in files]})
+    else:
+        print(f"Wrote {files[0]} and {files[1]}.")
+        print(f"To use one, begin the TOML file with a line such as: #:schema ./{files[0].name}")
+
+
 def run(
     study: StudyFile,
     jobs: Jobs = None,

@@ -21,11 +21,14 @@ _WIDEST_SEAT = 10.0  # m
 _WALL_ELEMENTS, _CONCRETE_DENSITY = 4, 2.4
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+def _one_or_more(kind: Any) -> BeforeValidator:
+    return BeforeValidator(
+        lambda value: value if isinstance(value, list | tuple) else [value],
+        json_schema_input_type=kind | list[kind],
+    )
 
 
-Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Names = Annotated[tuple[str, ...], _one_or_more(str)]
 """One connection, or several side by side."""
 
 
@@ -38,12 +41,19 @@ class Wall(Table):
     """An integral abutment. Its fill is at Rankine's passive pressure at `sway` of its height."""
 
     height: Annotated[Length, Field(le=30)]
+    """From the deck to the foundation."""
     thickness: Length
+    """Along the bridge."""
     width: Length
+    """Across the bridge."""
     modulus: Modulus = 25e6
+    """Of the wall, which is elastic."""
     fill_density: Annotated[Density, Field(le=3.5)]
+    """Of the fill behind it."""
     friction_angle: FrictionAngle
+    """Of the fill."""
     sway: PositiveFraction = 0.01
+    """The movement, over the height, at which the fill reaches its passive pressure."""
 
     @property
     def mass(self) -> float:
@@ -60,12 +70,19 @@ class Abutment(Table):
     """On a foundation it moves, with its `mass`, and the `backfill` resists it from behind."""
 
     connection: Names = ()
+    """Names of connections, side by side. Needed without a `wall`."""
     transverse: Names = ()
+    """Names of connections across the bridge; with none, the deck is pinned across."""
     seat_width: Length | None = None
+    """The movement away from it at which the span falls. Needed without a `wall`."""
     wall: Wall | None = None
+    """Makes it integral with the deck."""
     foundation: str | None = None
+    """The name of a foundation; with none, it is fixed."""
     mass: Mass = 0.0
-    backfill: Annotated[tuple[Contact, ...], BeforeValidator(_listed)] = ()
+    """What moves with it on its foundation."""
+    backfill: Annotated[tuple[Contact, ...], _one_or_more(Contact)] = ()
+    """One spring, or several side by side, that resist it from behind."""
 
     @model_validator(mode="after")
     def _is_a_seat_or_a_wall(self) -> Self:

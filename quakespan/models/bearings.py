@@ -22,6 +22,7 @@ class Bearing(Table):
 
     role: ClassVar[str] = "bearing"
     travel: Length | None = None
+    """The movement, either way, at which its span falls and the run ends as collapsed."""
 
     @abstractmethod
     def material(self, model: Model, weight: float) -> int:
@@ -39,9 +40,13 @@ class _Bilinear(Bearing):
     """`stiffness` is one bearing's."""
 
     stiffness: Stiffness
+    """Of one bearing, before it yields."""
     yield_deformation: Length
+    """Where it yields."""
     hardening: Fraction = 0.1
+    """The stiffness after yield, over that before."""
     count: Count = 1
+    """Bearings side by side."""
 
     def material(self, model: Model, weight: float) -> int:
         stiffness = self.count * self.stiffness
@@ -59,7 +64,9 @@ class FixedSteel(_Bilinear):
 
     kind: Literal["fixed-steel"]
     bolts: Contact
+    """Those of one bearing."""
     fracture_deformation: Length | None = None
+    """Where the bolts are lost."""
 
     @model_validator(mode="after")
     def _breaks_after_contact(self) -> Self:
@@ -86,8 +93,11 @@ class ExpansionSteel(Bearing):
 
     kind: Literal["expansion-steel"]
     coefficient: Coefficient
+    """Of friction."""
     slip: Length
+    """Where it starts to slide."""
     hardening: Fraction = 0.018
+    """The stiffness in sliding, over that before."""
 
     def material(self, model: Model, weight: float) -> int:
         force = self.coefficient * weight
@@ -99,10 +109,15 @@ class Elastomeric(Bearing):
 
     kind: Literal["elastomeric"]
     shear_modulus: Annotated[Stress, Field(ge=200, le=5000)]
+    """Of the rubber."""
     area: Area
+    """Of one pad."""
     thickness: Annotated[Length, Field(le=1)]
+    """Of its rubber, without the shims."""
     count: Count = 1
+    """Pads side by side."""
     coefficient: Coefficient | None = None
+    """Of friction; with none, they are anchored."""
 
     def material(self, model: Model, weight: float) -> int:
         stiffness = self.count * self.shear_modulus * self.area / self.thickness

@@ -38,7 +38,9 @@ Some = Annotated[Names, Field(min_length=1)]
 
 class Abutments(Table):
     left: Abutment
+    """Where x is 0."""
     right: Abutment
+    """At the end of the last span."""
 
 
 class ContinuousJoint(Table):
@@ -46,7 +48,9 @@ class ContinuousJoint(Table):
 
     kind: Literal["continuous"]
     connection: Some
+    """Names of connections between the deck and the pier, side by side."""
     transverse: Names = ()
+    """Names of connections across the bridge; with none, the deck is pinned across."""
 
 
 class ExpansionJoint(Table):
@@ -54,10 +58,15 @@ class ExpansionJoint(Table):
 
     kind: Literal["expansion"]
     left: Some
+    """Names of the connections under the span on the left."""
     right: Some
+    """Names of those under the span on the right."""
     between: Names = ()
+    """Names of those between the two spans."""
     transverse: Names = ()
+    """Names of connections across the bridge; with none, the deck is pinned across."""
     seat_width: Length
+    """The movement away from the bent at which a span falls."""
 
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
@@ -67,37 +76,59 @@ class ExpansionJoint(Table):
 
 class Bent(Table):
     column: Column
+    """Its columns, which make one pier."""
     joint: Annotated[ContinuousJoint | ExpansionJoint, Field(discriminator="kind")]
+    """How the deck rests on it."""
     cap_mass: Mass = 0.0
+    """On top of the columns."""
     foundation: str | None = None
+    """The name of a foundation; with none, it is fixed."""
 
 
 class Collapse(Table):
     """A run also ends as collapsed when a span leaves its seat."""
 
     drift_ratio: PositiveFraction
+    """The drift of a pier, over its height, that ends a run as collapsed."""
 
 
 class Bridge(Table):
     """A bridge that is straight in plan."""
 
     name: str = "Bridge"
+    """The report's title."""
     dimensions: Annotated[int, Field(strict=True, ge=2, le=3)] = 2
+    """2 for a plane model, shaken along its axis; or 3."""
     skew: Annotated[Angle, Field(le=60)] = 0.0
+    """Of the supports, in three dimensions."""
     deck: Deck
+    """The spans, and their section."""
     abutments: Abutments
+    """The two ends."""
     bents: tuple[Bent, ...] = ()
+    """One for each support between spans, from left to right."""
     sections: dict[str, Section] = Field(default_factory=dict)
+    """Of columns, piles and caps, by name."""
     splices: dict[str, LapSplice] = Field(default_factory=dict)
+    """Lap splices, by name."""
     jackets: dict[str, Jacket] = Field(default_factory=dict)
+    """Column jackets, by name."""
     connections: dict[str, Connection] = Field(default_factory=dict)
+    """Bearings, keys, cables and pounding links, by name."""
     foundations: dict[str, Foundation] = Field(default_factory=dict)
+    """By name."""
     soils: dict[str, Soil] = Field(default_factory=dict)
+    """By name."""
     ground: Ground = Ground()
+    """The site, and how it is modelled."""
     damping: Damping
+    """Viscous damping."""
     collapse: Collapse
+    """When a run ends."""
     p_delta: Switch = False
+    """Whether the piers feel P-delta."""
     extra_edps: tuple[ExtraEdp, ...] = ()
+    """More demands to store."""
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -21,10 +21,15 @@ class Hoops(Table):
     """`legs` cross a rectangular section in each direction."""
 
     bar_area: Annotated[Area, Field(le=0.003)]
+    """Of one leg."""
     spacing: Annotated[Length, Field(le=1)]
+    """Along the column."""
     yield_strength: Strength
+    """Of the hoops."""
     ultimate_strain: PositiveFraction = 0.12
+    """Of the hoops; it sets the core's crushing strain."""
     legs: Annotated[Whole, Field(ge=2, le=50)] = 2
+    """That cross a rectangular section in each direction."""
 
     def pressure(self, size: float) -> float:
         """When they yield, on a core of this size. A hollow one's is its two walls."""
@@ -42,8 +47,11 @@ class Jacket(Table):
     """A shell of steel or fiber around a column. It confines, and carries no moment itself."""
 
     thickness: Annotated[Length, Field(le=0.1)]
+    """Of the shell."""
     strength: Strength
+    """In hoop tension."""
     ultimate_strain: PositiveFraction = 0.15
+    """Of the shell."""
 
     def pressure(self, size: float, is_round: bool) -> float:
         return 2 * self.thickness * self.strength / size * (1 if is_round else _FLAT_JACKET)

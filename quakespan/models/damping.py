@@ -25,7 +25,9 @@ class MassDamping(Table):
 
     kind: Literal["mass"]
     ratio: Fraction
+    """Of critical damping."""
     period: Duration
+    """Where the ratio applies."""
 
     def factors(self) -> tuple[float, float]:
         return 2 * self.ratio * tau / self.period, 0.0
@@ -39,7 +41,9 @@ class RayleighDamping(Table):
 
     kind: Literal["rayleigh"]
     ratio: Fraction
+    """Of critical damping."""
     periods: tuple[Duration, Duration]
+    """The two at which the ratio applies."""
 
     def factors(self) -> tuple[float, float]:
         first, second = (tau / period for period in self.periods)

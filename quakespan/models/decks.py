@@ -31,25 +31,40 @@ class Station(Table):
     """The girder at `x` from the left abutment. It varies linearly from one to the next."""
 
     x: Clearance
+    """From the left abutment."""
     depth: Length
+    """Overall."""
     top_tendons: Area
+    """Their area in the top slab."""
     bottom_tendons: Area
+    """Their area in the bottom slab."""
 
 
 class BoxGirder(Table):
     """One cell. `prestress` is the tendons' stress before the concrete shortens under it."""
 
     stations: Annotated[tuple[Station, ...], Field(min_length=1, max_length=500)]
+    """From left to right."""
     top_width: Length
+    """Of the top slab."""
     top_thickness: Length
+    """Of the top slab."""
     bottom_width: Length
+    """Of the bottom slab."""
     bottom_thickness: Length
+    """Of the bottom slab."""
     web_thickness: Length
+    """Of each of the two webs."""
     concrete: Concrete
+    """Of the girder."""
     steel: Steel
+    """Its bars."""
     steel_ratio: Annotated[PositiveFraction, Field(le=0.1)] = 0.005
+    """Of the bars, in the slabs."""
     tendon: Steel
+    """The tendons' steel."""
     prestress: Strength
+    """The tendons' stress before the concrete shortens under it."""
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -107,16 +122,27 @@ class Deck(Table):
     """Its mass is lumped at the ends of its elements: by default, one a span."""
 
     spans: Annotated[tuple[Length, ...], Field(min_length=1, max_length=MOST_SPANS)]
+    """Lengths from left to right."""
     area: Area | None = None
+    """Of an elastic deck. Needed without a `girder`, as are `inertia` and `modulus`."""
     inertia: SecondMoment | None = None
+    """For bending up and down."""
     modulus: Modulus | None = None
+    """Young's modulus."""
     lateral_inertia: SecondMoment | None = None
+    """For bending in plan. Needed by an elastic deck in three dimensions."""
     torsion_constant: SecondMoment | None = None
+    """Needed by an elastic deck in three dimensions."""
     width: Length | None = None
+    """Between the corners that a skewed deck rests on."""
     girder: BoxGirder | None = None
+    """A prestressed box in fibers, in place of an elastic deck."""
     element_length: Length | None = None
+    """The longest element."""
     density: Density = 2.4
+    """Of its material."""
     added_weight: LineLoad = 0.0
+    """Surfacing, barriers and the like."""
 
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:

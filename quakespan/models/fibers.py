@@ -88,3 +88,15 @@ def spread(layers: Layers, y: Floats, z: Floats, areas: Floats, count: int) -> l
         kept = shares > 1e-9
         found.append(condensed(Layers(columns[kept], (area * shares[kept]).round(9)), count))
     return found
+
+
+def bars_in_rows(reach: float, rows: int, in_outer_row: int) -> Floats:
+    """The offsets of bars around a rectangle: two in each row but the outer ones."""
+    counts = [in_outer_row, *[2] * (rows - 2), in_outer_row]
+    return np.repeat(np.linspace(-reach, reach, rows), counts)
+
+
+def bars_in_ring(radius: float, count: int) -> tuple[Floats, Floats]:
+    """Their offsets along the bridge and across it."""
+    angles = 2 * np.pi * np.arange(count) / count
+    return radius * np.cos(angles), radius * np.sin(angles)

@@ -30,9 +30,13 @@ class Pounding(Table):
     kind: Literal["pounding"]
     role: ClassVar[str] = "pounding"
     gap: Annotated[Length, Field(le=2)]
+    """What closes before it acts."""
     stiffness: Stiffness | None = None
+    """Of a linear link."""
     stiffnesses: tuple[Stiffness, Stiffness, Stiffness] | None = None
+    """Of a trilinear link, in its place."""
     penetrations: tuple[Length, Length] | None = None
+    """Where those change."""
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
@@ -66,11 +70,17 @@ class Restrainer(Table):
     kind: Literal["restrainer"]
     role: ClassVar[str] = "restrainer"
     count: Count
+    """Cables side by side."""
     area: Annotated[Area, Field(le=0.05)]
+    """Of one cable."""
     length: Length
+    """Of the cables."""
     slack: Annotated[Clearance, Field(le=2)]
+    """What opens before they pull."""
     modulus: Modulus = 69e6
+    """Of the cables."""
     yield_strength: Strength = 1210e3
+    """Of the cables."""
 
     @property
     def stretch(self) -> float:

@@ -45,11 +45,17 @@ class Concrete(Table):
     """
 
     law: Literal["kent-park", "mander", "parabolic"] = "kent-park"
+    """The shape of its curve."""
     initial_modulus: Modulus | None = None
+    """Needed by Mander's law, and only by that."""
     strength: Strength
+    """At the peak, in compression."""
     strain: PositiveFraction = 0.002
+    """At the peak."""
     crushing_strength: StressOrZero = 0.0
+    """What is left once it has crushed."""
     crushing_strain: PositiveFraction = 0.005
+    """Where it has crushed."""
 
     @model_validator(mode="after")
     def _softens(self) -> Self:
@@ -100,11 +106,17 @@ class Steel(Table):
     """
 
     yield_strength: Strength
+    """In tension and compression."""
     modulus: Modulus = 200e6
+    """Young's modulus."""
     hardening: Fraction = 0.01
+    """The modulus after yield, over that before."""
     ultimate_strength: Strength | None = None
+    """Gives a plateau and then a parabola, in place of `hardening`."""
     hardening_strain: PositiveFraction = 0.01
+    """The end of that plateau."""
     ultimate_strain: PositiveFraction | None = None
+    """The top of that parabola."""
 
     @model_validator(mode="after")
     def _yields(self) -> Self:
@@ -149,9 +161,13 @@ class LapSplice(Table):
     """
 
     stresses: tuple[Strength, Strength, Stress]
+    """In tension, at yield, peak and residual strength."""
     strains: tuple[PositiveFraction, PositiveFraction, PositiveFraction]
+    """At those three points."""
     formulation: Literal["hinge", "published"] = "hinge"
+    """`"published"` keeps the splice inside the pier's element, where it often fails."""
     length: Length | None = None
+    """Where the strains apply: up to 15 % of the height, and by default 5 %."""
 
     @model_validator(mode="after")
     def _is_a_backbone(self) -> Self:

@@ -19,11 +19,17 @@ class ElasticSection(Table):
 
     kind: Literal["elastic"]
     breadth: Length
+    """That the soil pushes on."""
     area: Area
+    """Of the section."""
     inertia: SecondMoment
+    """For bending along the bridge."""
     modulus: Modulus
+    """Young's modulus."""
     density: Density = 2.4
+    """Of its material."""
     moment_capacity: Moment | None = None
+    """For a `bilinear` foundation."""
 
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
@@ -59,12 +65,19 @@ class SteelH(Table):
 
     kind: Literal["steel-h"]
     depth: Length
+    """Over the flanges."""
     width: Length
+    """Of the flanges."""
     flange: Length
+    """Their thickness."""
     web: Length
+    """Its thickness."""
     axis: Literal["strong", "weak"] = "strong"
+    """That it bends about when the bridge moves along its length."""
     steel: Steel
+    """Its material."""
     density: Density = 7.85
+    """Of the steel."""
 
     @model_validator(mode="after")
     def _is_an_h(self) -> Self:

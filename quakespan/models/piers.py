@@ -44,10 +44,15 @@ class Column(Table):
     """`count` equal columns side by side, which bend together along the bridge."""
 
     height: Length
+    """From its foot to the deck."""
     section: str
+    """The name of a section."""
     splice: str | None = None
+    """The name of a lap splice at its foot."""
     jacket: str | None = None
+    """The name of a jacket."""
     count: Annotated[Whole, Field(ge=1, le=50)] = 1
+    """Equal columns side by side."""
 
 
 def integration_weights(foot: float) -> list[float]:

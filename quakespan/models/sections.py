@@ -26,14 +26,23 @@ class ConcreteSection(Table):
     """A confined core inside a cover. `cover` runs from the face to the centre of the bars."""
 
     cover: Length
+    """From the face to the centre of the bars."""
     wall: Length | None = None
+    """The thickness of a hollow section, with cover on both faces and bars on the outer."""
     bar_area: Area
+    """Of one bar."""
     core_concrete: Concrete | None = None
+    """By default, the cover's concrete as the `hoops` confine it (Mander)."""
     hoops: Hoops | None = None
+    """They also give the shear strength."""
     cover_concrete: Concrete
+    """Unconfined."""
     steel: Steel
+    """Of the bars."""
     density: Density = 2.4
+    """Of the reinforced concrete."""
     fibers: Annotated[Whole, Field(ge=6, le=MOST_FIBERS)] = 10
+    """Through the core's depth; those of the cover and the bars follow it."""
 
     @abstractmethod
     def outline(self, inset: float) -> Layers:
@@ -224,9 +233,13 @@ class RectangularSection(ConcreteSection):
 
     kind: Literal["rectangular"]
     depth: Length
+    """Along the bridge."""
     width: Length
+    """Across the bridge."""
     bars_along_width: Annotated[BarCount, Field(ge=2)]
+    """On each face, with the corners."""
     bars_along_depth: Annotated[BarCount, Field(ge=2)]
+    """On each face, with the corners."""
 
     @property
     def least_size(self) -> float:
@@ -245,9 +258,7 @@ class RectangularSection(ConcreteSection):
 
     def bar_offsets(self) -> Floats:
         reach = self.depth / 2 - self.cover
-        rows = np.linspace(-reach, reach, self.bars_along_depth)
-        counts = [self.bars_along_width, *[2] * (rows.size - 2), self.bars_along_width]
-        return np.repeat(rows, counts)
+        return fibers.bars_in_rows(reach, self.bars_along_depth, self.bars_along_width)
 
     def bars_across(self) -> Floats:
         face = np.linspace(-1, 1, self.bars_along_width) * (self.width / 2 - self.cover)
@@ -273,7 +284,9 @@ class CircularSection(ConcreteSection):
 
     kind: Literal["circular"]
     diameter: Length
+    """Overall."""
     bars: Annotated[BarCount, Field(ge=4)]
+    """In the ring."""
 
     @property
     def least_size(self) -> float:
@@ -291,12 +304,10 @@ class CircularSection(ConcreteSection):
         return fibers.circle(self.diameter - 2 * inset)
 
     def bar_offsets(self) -> Floats:
-        angles = 2 * np.pi * np.arange(self.bars) / self.bars
-        return (self.diameter / 2 - self.cover) * np.cos(angles)
+        return fibers.bars_in_ring(self.diameter / 2 - self.cover, self.bars)[0]
 
     def bars_across(self) -> Floats:
-        angles = 2 * np.pi * np.arange(self.bars) / self.bars
-        return (self.diameter / 2 - self.cover) * np.sin(angles)
+        return fibers.bars_in_ring(self.diameter / 2 - self.cover, self.bars)[1]
 
     def inside(self, y: Floats, z: Floats) -> Floats:
         return self.diameter / 2 - np.hypot(y, z)

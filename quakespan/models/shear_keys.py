@@ -20,8 +20,11 @@ class Contact(Table):
     """An elastic-plastic spring behind a clearance. What it yields widens the clearance."""
 
     stiffness: Stiffness
+    """Once it bears."""
     strength: Force | None = None
+    """With none, it never yields."""
     clearance: Clearance = 0.0
+    """What closes before it bears."""
 
     def material(self, model: Model, sign: int) -> int:
         strength = sign * (self.strength or _NEVER_YIELDS)
@@ -34,7 +37,9 @@ class Friction(Table):
     """Sliding under the dead load, with the full force reached at a small `slip`."""
 
     coefficient: Ratio
+    """On the dead load."""
     slip: Length
+    """Where it starts to slide."""
 
     def material(self, model: Model, weight: float) -> int:
         return model.material("ElasticPP", self.coefficient * weight / self.slip, self.slip)
@@ -50,10 +55,15 @@ class ShearKey(Table):
     kind: Literal["shear-key"]
     role: ClassVar[str] = "key"
     gap: Contact
+    """Resists closing."""
     hook: Contact
+    """Resists the span moving away from its support; at a continuous joint, to the right."""
     friction: Friction | None = None
+    """Beside those."""
     fracture_deformation: Length
+    """The movement from rest, either way, at which all three are lost."""
     gap_survives: Switch = False
+    """Keeps the gap after fracture, as a backwall that still stands."""
 
     @model_validator(mode="after")
     def _breaks_after_contact(self) -> Self:

@@ -29,16 +29,25 @@ class StateKeys(Table):
     """A capacity: normal given `cov`, lognormal given `dispersion`, or fitted to `ratios`."""
 
     name: str
+    """Any text."""
     capacity: Any
+    """The demand that brings the state about, or a limit of the `model`."""
     bias: Positive = 1.0
+    """A factor on the capacity: measured over predicted."""
     cov: Annotated[Ratio, Field(le=1)] | None = None
+    """Makes the capacity normal, with this coefficient of variation."""
     dispersion: Annotated[Ratio, Field(le=3)] | None = None
+    """Makes it lognormal instead."""
     ratios: Annotated[tuple[Annotated[Positive, Field(le=10)], ...], Field(min_length=3)] | None = (
         None
     )
+    """Measured over predicted, from tests. They give the bias and the scatter."""
     distribution: Family | None = None
+    """Of the ratios; by default, normal."""
     cost: Ratio = 0.0
+    """The whole repair of one component in this state."""
     cost_cov: CostScatter = 0.0
+    """Its coefficient of variation."""
 
     @model_validator(mode="after")
     def _scatters_in_one_way(self) -> Self:
@@ -83,9 +92,13 @@ class DamageKeys(Table):
     """`edp` is a group, such as "pier_drift", or one component's EDP, such as "pier_drift_3"."""
 
     name: str
+    """Any text."""
     edp: str
+    """A group of EDPs, such as `"pier_drift"`, or one, such as `"pier_drift_3"`."""
     states: Annotated[tuple[StateKeys, ...], Field(min_length=1, max_length=20)]
+    """From light to heavy."""
     model: CapacityModel | None = None
+    """Predicts the capacities."""
 
     def mechanism(self, edps: Mapping[str, EdpColumn], seed: int = 0) -> Mechanism:
         group = {name: column for name, column in edps.items() if column.group == self.edp}
@@ -124,7 +137,9 @@ class SystemKeys(Table):
     """`states` are named as the report names them: a mechanism, a space, and its state."""
 
     name: str
+    """Any text."""
     states: Annotated[tuple[str, ...], Field(min_length=2, max_length=50)]
+    """It fails when any is reached: `["piers II", "keys V"]`."""
 
     def system(self, mechanisms: Sequence[Mechanism]) -> System:
         known = {
@@ -142,21 +157,34 @@ class SystemKeys(Table):
 
 class LossKeys(Table):
     replacement_cost: Positive
+    """What a collapse costs."""
     replacement_cov: CostScatter = 0.0
+    """Its coefficient of variation."""
     currency: str = "USD"
+    """A label."""
     years: Annotated[Whole, Field(ge=1000, le=MOST_YEARS)] = 1_000_000
+    """Simulated for the loss curve."""
     sensitivity: Switch = False
+    """Repeats the loss without each layer of uncertainty."""
 
 
 class AssessmentKeys(Table):
     unfinished: Policy = "exclude"
+    """How runs that did not finish count. The report gives every result both ways."""
     seed: Annotated[Whole, Field(ge=0)] = 0
+    """Of the assessment's random draws."""
     demand: DemandModel | None = None
+    """The demand model; by default `"cloud"` for a cloud, and else `"empirical"`."""
     dispersion: Dispersion | None = None
+    """Of a `"smooth"` model (by default `"peaked"`) or a `"cloud"` (`"constant"`)."""
     fragility: FragilityFit = "likelihood"
+    """How the curves are fitted."""
     correlation: Correlation = "ranks"
+    """How that of the demands is measured."""
     resamples: Annotated[Whole, Field(ge=0, le=10_000)] = 200
+    """For the intervals; 0 gives none, and is quicker."""
     confidence: Annotated[Ratio, Field(ge=0.5, le=0.99)] = 0.9
+    """Of the intervals."""
 
     @model_validator(mode="after")
     def _has_resamples_for_its_tails(self) -> Self:

@@ -6,10 +6,11 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import ndtr, ndtri
-from scipy.stats import qmc
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
+from quakespan.models.fibers import bars_in_ring, bars_in_rows
+from quakespan.models.sampling import latin_hypercube
 from quakespan.postproc.capacity import Family, pier_shear_strength, strut_and_tie
 from quakespan.postproc.lap_splice import concrete_modulus, lap_splice, splice_stiffness
 from quakespan.schema import KeyFault, Table, Whole
@@ -30,7 +31,9 @@ class Scatter(Table):
     """Of a material property, whose stated value is its mean."""
 
     cov: Annotated[Ratio, Field(le=0.3)]
+    """The coefficient of variation."""
     distribution: Family = "normal"
+    """Its family."""
 
     def factors(self, shares: Floats) -> Floats:
         if self.distribution == "lognormal":
@@ -42,16 +45,24 @@ class Scatter(Table):
 
 class RandomMaterials(Table):
     concrete_strength: Scatter | None = None
+    """Its scatter."""
     yield_strength: Scatter | None = None
+    """Its scatter."""
     steel_modulus: Scatter | None = None
+    """Its scatter."""
     samples: Annotated[Whole, Field(ge=10, le=1000)] = 100
+    """Of the Latin hypercube."""
 
 
 class _Model(Table):
     concrete_strength: Stress
+    """In compression."""
     yield_strength: Stress
+    """Of the bars; for shear, of the hoops."""
     steel_modulus: Stress = 200e6
+    """Young's modulus."""
     random: RandomMaterials | None = None
+    """Makes the materials random."""
 
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
@@ -68,7 +79,7 @@ class _Model(Table):
     ) -> dict[str, Limit]:
         """At the middles of a Latin hypercube's cells (Zhang, 8.33)."""
         count = self.random.samples if self.random else 1
-        shares = qmc.LatinHypercube(len(_MATERIALS), scramble=False, seed=seed).random(count).T
+        shares = latin_hypercube(count, np.eye(len(_MATERIALS)), seed).T
         materials = {
             key: getattr(self, key) * (scatter.factors(row) if scatter else np.ones(count))
             for key, row in zip(_MATERIALS, shares, strict=True)
@@ -85,10 +96,15 @@ class _Pier(_Model):
     """Without a `width`, it is round, and `depth` is its diameter."""
 
     height: Length
+    """From its foot to the load."""
     depth: Length
+    """Along the bridge; or the diameter."""
     width: Length | None = None
+    """With none, it is round."""
     cover: Length
+    """From the face to the centre of the bars."""
     axial_load: Force
+    """In compression."""
 
     @model_validator(mode="after")
     def _has_a_core(self) -> Self:
@@ -100,14 +116,23 @@ class _Pier(_Model):
 class LapSpliceKeys(_Pier):
     kind: Literal["lap-splice"]
     bar_diameter: Length
+    """Of the spliced bars."""
     bars: Bars | None = None
+    """In a round pier."""
     bars_along_width: Bars | None = None
+    """On each face of a rectangular pier, with the corners."""
     bars_along_depth: Bars | None = None
+    """On each face of a rectangular pier, with the corners."""
     splice_modulus: Annotated[Positive, Field(le=2)] | None = None
+    """Over that of steel. Or give `clearance` and `lug_spacing`."""
     clearance: Length | None = None
+    """Between two lapped bars."""
     lug_spacing: Length | None = None
+    """Of the ribs on a bar."""
     strut_width: Positive = 1.0
+    """Of the concrete between them, in bar diameters."""
     hardening_strain: PositiveFraction = 0.0154
+    """Where the steel's plateau ends."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -122,13 +147,8 @@ class LapSpliceKeys(_Pier):
     def _places(self) -> Floats:
         reach = self.depth / 2 - self.cover
         if self.width and self.bars_along_width and self.bars_along_depth:
-            rows = [
-                self.bars_along_width,
-                *[2] * (self.bars_along_depth - 2),
-                self.bars_along_width,
-            ]
-            return np.repeat(np.linspace(-reach, reach, len(rows)), rows)
-        return -reach * np.cos(np.linspace(0, 2 * np.pi, self.bars or 0, endpoint=False))
+            return bars_in_rows(reach, self.bars_along_depth, self.bars_along_width)
+        return -bars_in_ring(reach, self.bars or 0)[0]
 
     def _drifts(self, **materials: float) -> dict[str, float]:
         ratio = materials["steel_modulus"] / concrete_modulus(materials["concrete_strength"])
@@ -147,11 +167,17 @@ class LapSpliceKeys(_Pier):
 class StrutAndTieKeys(_Model):
     kind: Literal["strut-and-tie"]
     width: Length
+    """Of the key and its stem wall, which is the cracked length."""
     depth: Length
+    """Of the key, in the direction of the load."""
     load_height: Length
+    """Of the load on the key."""
     wall_height: Length
+    """Of the wall under the key."""
     bar_diameter: Length
+    """Of the ties."""
     bar_spacing: Length
+    """Of the ties."""
 
     def _capacities(self, **materials: float) -> dict[str, float]:
         found = strut_and_tie(**self.model_dump(exclude={"kind", "random"}) | materials)
@@ -166,10 +192,15 @@ class StrutAndTieKeys(_Model):
 class PierShearKeys(_Pier):
     kind: Literal["pier-shear"]
     compression_depth: Length
+    """Of the neutral axis."""
     steel_ratio: Annotated[PositiveFraction, Field(le=0.1)]
+    """Of the longitudinal bars."""
     hoop_area: Annotated[Area, Field(le=0.05)]
+    """Of all the legs at one level."""
     hoop_spacing: Annotated[Length, Field(le=2)]
+    """Along the pier."""
     ductility: Positive = 8.0
+    """At which the strength is taken; 8 is the weakest."""
 
     @model_validator(mode="after")
     def _is_partly_in_tension(self) -> Self:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from quakespan.errors import InputError
 from quakespan.postproc.hazard import (
@@ -28,7 +28,7 @@ from quakespan.postproc.sources import (
 )
 from quakespan.records.measures import Measure
 from quakespan.schema import DEFAULT_KIND, KeyFault, Switch, Table, at_key
-from quakespan.study.intensity_keys import STRONGEST, MeasureName, levels_in_unit
+from quakespan.study.intensity_keys import STRONGEST, Level, MeasureName, levels_in_unit
 from quakespan.textfile import beside
 from quakespan.units import Positive, PositiveFraction
 
@@ -38,6 +38,8 @@ Magnitude = Annotated[float, Field(ge=3, le=9.5)]
 
 class NoHazard(Table):
     """The other keys may stay, so that one `--set` turns the hazard off."""
+
+    model_config = ConfigDict(extra="ignore")
 
     kind: Literal["none"]
 
@@ -51,17 +53,29 @@ class HazardPoints(Table):
     """A `file`; or `levels` or `spectra`, with `rates`, `return_periods` or `probabilities`."""
 
     kind: Literal["gumbel", "power-law", "table"] = "table"
+    """`"table"` joins the points; the others are fitted to them."""
     im: MeasureName
-    levels: tuple[float, ...] = ()
+    """The curve's intensity measure, which must be the study's."""
+    levels: tuple[Level, ...] = ()
+    """Intensities, in the measure's unit or with their own."""
     periods: tuple[Positive, ...] = ()
+    """Of the `spectra`, in s."""
     spectra: tuple[tuple[Annotated[Positive, Field(le=STRONGEST)], ...], ...] = ()
+    """In place of `levels`: uniform hazard spectra, a list of Sa in g for each level."""
     rates: tuple[Positive, ...] = ()
+    """Annual rates of exceedance, one for each level."""
     return_periods: tuple[Positive, ...] = ()
+    """In years, in their place."""
     probabilities: tuple[PositiveFraction, ...] = ()
+    """Of exceedance in `years`, in their place."""
     years: Positive | None = None
+    """That the probabilities are for."""
     file: str | None = None
+    """Replaces the typed points."""
     site: int | str | None = None
+    """In a file of several: a name, or a number from 1."""
     interpolate: Switch = False
+    """Takes Sa from between the periods of a USGS JSON file."""
 
     @model_validator(mode="before")
     @classmethod
@@ -111,13 +125,21 @@ class HazardPoints(Table):
 
 class SourceKeys(Table):
     rate: Positive
+    """Earthquakes a year within the magnitudes."""
     magnitudes: tuple[Magnitude, Magnitude]
+    """The least and the greatest; equal ones give a characteristic earthquake."""
     b_value: Annotated[Positive, Field(le=3)] = 1.0
+    """Of Gutenberg and Richter."""
     distance_km: Kilometres = 0.0
+    """To the point, the middle of the line, or the centre of the disc."""
     length_km: Kilometres = 0.0
+    """Makes it a line, across the line of sight."""
     radius_km: Kilometres = 0.0
+    """Makes it a disc."""
     depth_km: Kilometres = 5.0
+    """Of the earthquakes."""
     faulting: Faulting = "strike-slip"
+    """Their style."""
 
     @model_validator(mode="after")
     def _is_a_source(self) -> Self:
@@ -133,10 +155,15 @@ class SourceKeys(Table):
 class HazardSources(Table):
     kind: Literal["sources"]
     im: MeasureName
+    """PGA, PGV or Sa; it must be the study's."""
     model: ModelName = "BSSA14"
+    """The ground-motion model, from pygmm."""
     vs30: Annotated[float, Field(ge=100, le=3000)]
+    """Of the site, in m/s."""
     truncation: Positive | None = None
+    """Of the model's scatter, in dispersions."""
     sources: Annotated[tuple[SourceKeys, ...], Field(min_length=1, max_length=50)]
+    """Points, lines and discs."""
 
     def curve(self, im: Measure, folder: Path) -> Hazard:
         if im.damping != 0.05:

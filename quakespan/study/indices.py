@@ -23,8 +23,10 @@ class IndexKeys(Table):
     """`name` becomes a group of EDPs, with a component for each pier and direction."""
 
     name: str
+    """Of the new group of EDPs."""
     kind: Literal["ductility-ratio", "park-ang"]
     beta: Annotated[Ratio, Field(le=1)] | None = None
+    """Park and Ang's weight on the energy."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

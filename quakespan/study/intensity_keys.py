@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, WithJsonSchema
 
 from quakespan.errors import InputError
 from quakespan.records.measures import parse_measure
@@ -20,6 +20,8 @@ def _is_a_measure(name: str) -> str:
 
 
 MeasureName = Annotated[str, AfterValidator(_is_a_measure)]
+Level = Annotated[float, WithJsonSchema({"type": ["number", "string"]})]
+"""An intensity, which `levels_in_unit` has read."""
 
 
 def levels_in_unit(data: Any) -> Any:

@@ -17,15 +17,25 @@ from quakespan.study.scour_keys import ScourKeys
 
 class StudyKeys(QuestionKeys):
     extends: str | None = None
+    """A study in the same folder, whose tables this one takes unless it has its own."""
     model: ModelKeys
+    """What is shaken."""
     records: RecordKeys | None = None
+    """What shakes it."""
     analysis: AnalysisKeys
+    """Which runs are made."""
     solver: Solver = Solver()
+    """How each is solved."""
     sampling: SamplingKeys | None = None
+    """Random properties."""
     sweep: tuple[SweepKeys, ...] = ()
+    """Cases to compare. Several sweeps give every combination."""
     indices: tuple[IndexKeys, ...] = ()
+    """Damage indices, made from the stored demands."""
     scour: ScourKeys | None = None
+    """Joins scour to the earthquakes."""
     reliability: ReliabilityKeys | None = None
+    """Of an integral abutment's piles."""
 
     @property
     def uses_records(self) -> bool:

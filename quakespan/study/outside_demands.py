@@ -35,14 +35,16 @@ class _PlanKeys(Table):
     method: Method = "stripes"
 
 
-class _DemandKeys(Table):
+class DemandKeys(Table):
     name: str | None = None
+    """The report's title."""
     ceilings: dict[str, Any] = {}  # noqa: RUF012
+    """For each group, the demand at which its parts break: `{ key = "100 mm" }`."""
 
 
 class _Keys(QuestionKeys):
     analysis: _PlanKeys
-    demands: _DemandKeys = _DemandKeys()
+    demands: DemandKeys = DemandKeys()
 
 
 def assess_demands(

@@ -9,20 +9,23 @@ from pydantic import Field, model_validator
 
 from quakespan.analysis.hunt_and_fill import HuntAndFill
 from quakespan.schema import KeyFault, Table, under
-from quakespan.study.intensity_keys import MeasureName, levels_in_unit
+from quakespan.study.intensity_keys import Level, MeasureName, levels_in_unit
 from quakespan.study.record_keys import RecordKeys
 from quakespan.units import Positive
 
 MOST_CASES = 200
-Levels = Annotated[tuple[float, ...], Field(max_length=1000)]
+Levels = Annotated[tuple[Level, ...], Field(max_length=1000)]
 
 
 class ModelKeys(Table):
     """A bridge's TOML file, or a Python file with a `function` that takes `parameters`."""
 
     file: str
+    """A bridge file, or a Python file."""
     function: str = "build"
+    """In the Python file."""
     parameters: dict[str, Any] = Field(default_factory=dict)
+    """Passed to that function."""
 
     @property
     def is_python(self) -> bool:
@@ -39,19 +42,28 @@ class StripeKeys(Table):
     """Levels that have records of their own."""
 
     levels: Annotated[Levels, Field(min_length=1)]
+    """Intensities."""
     records: RecordKeys
+    """Their own."""
 
 
 class AnalysisKeys(Table):
     """Each method reads its own keys, so that one `--set` changes the method."""
 
     method: Literal["stripes", "cloud", "ida"] = "stripes"
+    """Every record at every level; each as it is; or each up to collapse."""
     im: MeasureName
+    """The intensity measure, such as `"PGA"`, `"Sa(0.71)"` or `"Sa(T1)"`."""
     measures: tuple[MeasureName, ...] = ()
+    """More measures to store with each run, beside PGA and PGV."""
     levels: Levels = ()
+    """Of the stripes, in g (m/s for PGV) or with a unit."""
     stripes: tuple[StripeKeys, ...] = ()
+    """Levels that have records of their own."""
     scales: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=1000)] = (1.0,)
+    """Of a cloud: each record is run times each."""
     ida: HuntAndFill = HuntAndFill()
+    """Of an incremental dynamic analysis."""
 
     @model_validator(mode="before")
     @classmethod
@@ -80,9 +92,13 @@ class SweepKeys(Table):
     """Each of the `values` in turn is given to all the `keys`; or each case has its `changes`."""
 
     keys: tuple[str, ...] = ()
+    """Any of the study's, or of the bridge's after `bridge.`."""
     values: tuple[Any, ...] = ()
+    """One for each case. A value may be a whole table."""
     changes: tuple[dict[str, Any], ...] = ()
+    """In place of those two, a table for each case: `{ "bridge.p_delta" = true }`."""
     names: tuple[str, ...] = ()
+    """Of the cases. Needed with `changes`."""
 
     @model_validator(mode="after")
     def _names_each_value(self) -> Self:

@@ -22,17 +22,26 @@ class SetKeys(Table):
     """The runs of the records from one kind of site."""
 
     site: str
+    """That of the records in the set. Every run must be in a set."""
     weight: Positive | None = None
+    """In rates and losses; by default, its number of runs."""
     hazard: HazardKeys = NoHazard(kind="none")
+    """Replaces the study's, for this set."""
 
 
 class QuestionKeys(Table):
     hazard: HazardKeys = NoHazard(kind="none")
+    """Without it, there are no rates or losses."""
     damage: tuple[DamageKeys, ...] = ()
+    """One for each way in which components are damaged."""
     system: tuple[SystemKeys, ...] = ()
+    """Damage states that count together."""
     sets: tuple[SetKeys, ...] = ()
+    """Runs that get a demand model of their own."""
     loss: LossKeys | None = None
+    """Without it, there is no loss."""
     assessment: AssessmentKeys = AssessmentKeys()
+    """The statistical methods."""
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:

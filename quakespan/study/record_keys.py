@@ -29,23 +29,41 @@ _LEFT_OUT = "The vertical channels of recordings are left out"
 
 class RecordKeys(Table):
     suite: str | None = None
+    """A named set, such as `"p695-far-field"`."""
     files: tuple[str, ...] = ()
+    """Files, patterns, folders and zips. They replace `suite`."""
     table: str | None = None
+    """A suite table. It replaces `suite`; `files` then says where its files lie."""
     synthetic: SyntheticKeys | None = None
+    """Records to make, beside any others."""
     include: tuple[str, ...] = ()
+    """Patterns of the names to keep; synthetic records always are."""
     exclude: tuple[str, ...] = ()
+    """Patterns of the names to leave out."""
     units: str | None = None
+    """For plain files that state none."""
     dt: Duration | None = None
+    """For plain files that state no time step."""
     layout: Literal["columns", "rows"] | None = None
+    """For plain files: a channel a column, or one channel over the rows."""
     hazard_levels: dict[str, Positive] = Field(default_factory=dict)
+    """The intensity of each level that a table names: `{ "2% in 50" = 1.747 }`."""
     keep_vertical: Switch = False
+    """Runs vertical channels too."""
     process: ProcessKeys = ProcessKeys()
+    """Filters and corrections."""
     scale_by: Literal["component", "recording"] = "component"
+    """`"recording"` gives all its components one factor, by their geometric mean."""
     max_scale: Annotated[Positive, Field(ge=1)] | None = None
+    """A run that needs a greater factor is left out, with a caution."""
     target: TargetKeys | None = None
+    """A spectrum to select by, to match, or only to draw."""
     targets: tuple[TargetKeys, ...] = ()
+    """One for each stripe, with its `level`."""
     select: SelectKeys | None = None
+    """Chooses the records that fit the target."""
     match: RangeKeys | None = None
+    """Changes the records to fit it."""
 
     @model_validator(mode="after")
     def _names_some(self) -> Self:

@@ -21,10 +21,15 @@ from quakespan.units import Duration, Frequency
 
 class ProcessKeys(Table):
     baseline: Annotated[Whole, Field(ge=0, le=HIGHEST_DEGREE)] | None = None
+    """The degree of a polynomial to take from the acceleration."""
     highpass: Frequency | None = None
+    """The lower corner of a filter."""
     lowpass: Frequency | None = None
+    """Its upper corner."""
     resample: Duration | None = None
+    """A new time step."""
     azimuth: Annotated[float, Field(strict=True, ge=-360, le=360)] | None = None
+    """The bridge's axis, in degrees clockwise from north, to rotate the records to."""
 
     @model_validator(mode="after")
     def _passes_a_band(self) -> Self:

@@ -4,43 +4,54 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from quakespan.records.record import Record
 from quakespan.records.stochastic import MOST_SYNTHETIC, Scenario, synthetic_record
-from quakespan.schema import KeyFault, Table, Whole
+from quakespan.schema import Table, Whole
 from quakespan.units import Duration, Length, Speed, Stress
 
 _RANGED = ("magnitude", "distance")
 Bare = Annotated[float, Field(strict=True)]
 
 
+def _as_range(value: Any) -> Any:
+    if not isinstance(value, int | float | list | tuple):
+        raise ValueError("must be a bare number or [least, most]; distance is in km")
+    return value if isinstance(value, list | tuple) else (value, value)
+
+
+Range = Annotated[
+    tuple[Bare, Bare],
+    BeforeValidator(_as_range, json_schema_input_type=float | tuple[float, float]),
+]
+
+
 class SyntheticKeys(Table):
-    """`magnitude` and `distance` (in km, as `depth` is) are each a number or a range."""
-
     count: Annotated[Whole, Field(gt=0, le=MOST_SYNTHETIC)]
+    """Raising it keeps the earlier records."""
     seed: Annotated[Whole, Field(ge=0, lt=2**63)]
-    magnitude: tuple[Bare, Bare]
-    distance: tuple[Bare, Bare]
+    """Of the noise and the scenarios."""
+    magnitude: Range
+    """Moment magnitude, 4 to 8.5: a number, or a range that is drawn from evenly."""
+    distance: Range
+    """From the epicentre, up to 500 km: a number or a range."""
     site: Literal["rock", "soil"] = "rock"
+    """`"soil"` is a linear layer with 5 % damping on the rock."""
     region: Literal["western", "eastern"] = "western"
+    """Of North America, for the path and the crust."""
     depth: Bare = Scenario.depth
+    """Of the hypocentre, in km."""
     stress_drop: Stress | None = None
+    """By default `"100 bar"` in the west, and `"150 bar"` in the east."""
     kappa: Duration | None = None
+    """By default 0.04 s in the west, and 0.006 s in the east."""
     soil_velocity: Speed = Scenario.soil_velocity
+    """Of shear waves in the layer."""
     soil_depth: Length = Scenario.soil_depth
+    """Of the layer."""
     dt: Annotated[Duration, Field(ge=0.001, le=0.02)] = 0.005
-
-    @model_validator(mode="before")
-    @classmethod
-    def _as_ranges(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
-        single = [key for key in _RANGED if not isinstance(data.get(key, []), list | tuple)]
-        for key in single:
-            if not isinstance(data[key], int | float):
-                raise KeyFault(key, "must be a bare number or [least, most]; distance is in km")
-        return data | {key: [data[key]] * 2 for key in single}
+    """The time step."""
 
     @model_validator(mode="after")
     def _is_an_earthquake(self) -> Self:

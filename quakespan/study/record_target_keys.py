@@ -20,7 +20,9 @@ def _is_a_period(text: str) -> str:
     return text
 
 
-Period = Annotated[str, BeforeValidator(str), AfterValidator(_is_a_period)]
+Period = Annotated[
+    str, BeforeValidator(str, json_schema_input_type=float | str), AfterValidator(_is_a_period)
+]
 """Seconds, or a multiple of the bridge's period such as "1.5 T1"."""
 
 
@@ -30,7 +32,9 @@ def seconds(period: str, first_period: Callable[[], float]) -> float:
 
 class _TargetKeys(Table):
     level: Positive | None = None
+    """The stripe that it is for."""
     dispersion: Ratio | None = None
+    """Of ln Sa, at all periods."""
 
     def _spread(self, target: Target) -> Target:
         if self.dispersion is None:
@@ -40,15 +44,21 @@ class _TargetKeys(Table):
 
 class _FileKeys(_TargetKeys):
     column: str | None = None
+    """One of several in the file, by its heading."""
     units: str | None = None
+    """For a file whose heading states none."""
 
 
 class TableTarget(_FileKeys):
     kind: Literal["table"]
     file: str | None = None
+    """With columns such as `Period (s), Sa (g), dispersion`."""
     periods: tuple[Ratio, ...] = ()
+    """In s, in place of a file."""
     sa: tuple[Acceleration, ...] = ()
+    """At those periods."""
     dispersions: tuple[Ratio, ...] = ()
+    """At those periods."""
 
     @model_validator(mode="after")
     def _has_points(self) -> Self:
@@ -69,7 +79,9 @@ class TableTarget(_FileKeys):
 class UniformHazardTarget(_FileKeys):
     kind: Literal["uniform-hazard"]
     file: str
+    """Hazard curves, with columns `Period (s), Sa (g), annual rate` (or `return period`)."""
     return_period: Positive
+    """In years."""
 
     def target(self, folder: Path) -> Target:
         path = beside(folder, self.file)
@@ -79,8 +91,11 @@ class UniformHazardTarget(_FileKeys):
 class AashtoTarget(_TargetKeys):
     kind: Literal["aashto"]
     pga: Acceleration
+    """With the site's factor."""
     sds: Acceleration
+    """The plateau."""
     sd1: Acceleration
+    """At 1 s."""
 
     def target(self, folder: Path) -> Target:
         return Target.aashto(self.pga, self.sds, self.sd1, self.dispersion)
@@ -95,6 +110,7 @@ class RangeKeys(Table):
     """The periods over which records follow the target."""
 
     periods: tuple[Period, Period] = (f"{PERIOD_RANGE[0]} T1", f"{PERIOD_RANGE[1]} T1")
+    """The range that is fitted, in s or as multiples of T1."""
 
     @model_validator(mode="before")
     @classmethod
@@ -110,4 +126,6 @@ class RangeKeys(Table):
 
 class SelectKeys(RangeKeys):
     count: Annotated[Whole, Field(gt=0)]
+    """Components; or recordings, where they are scaled together."""
     anchor: Period | None = None
+    """A period at which every record is scaled to the target."""

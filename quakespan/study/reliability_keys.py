@@ -36,7 +36,9 @@ class Factor(Table):
     """The true value over the nominal one."""
 
     bias: Positive = 1.0
+    """Its mean."""
     cov: Cov
+    """Its coefficient of variation."""
 
     @property
     def normal(self) -> Variable:
@@ -52,24 +54,38 @@ class Factors(Table):
     """By default, those of Easazadeh Far and Barghian's section 3 and Tables 1 to 3."""
 
     resistance: Factor = Factor(bias=1.05, cov=0.10)
+    """Of the piles."""
     dead_load: Factor = Factor(bias=1.08, cov=0.128)
+    """Its moment."""
     fill_density: Factor = Factor(cov=0.07)
+    """Of the fill."""
     friction_angle: Factor = Factor(cov=0.13)
+    """Of the fill."""
     cycles: Factor = Factor(cov=0.15)
+    """The effect of cyclic loading on the thrust."""
     analysis: Factor = Factor(cov=0.20)
+    """The error of the analysis."""
     period: Factor = Factor(bias=0.9, cov=0.20)
+    """Of the bridge."""
     weight: Factor = Factor(bias=1.05, cov=0.05)
+    """Of the deck."""
 
 
 class SiteKeys(Table):
     """`pga`, `sds` and `sd1` give the design spectrum, with the site's factors in them."""
 
     name: str
+    """Any text."""
     pga: Acceleration
+    """Of the AASHTO spectrum."""
     sds: Acceleration
+    """Its plateau."""
     sd1: Acceleration
+    """Its value at 1 s."""
     spectrum_cov: Cov
+    """The scatter of the spectrum, given the PGA."""
     hazard: HazardKeys
+    """In PGA."""
 
     @model_validator(mode="after")
     def _has_a_spectrum(self) -> Self:
@@ -92,16 +108,25 @@ class SiteKeys(Table):
 
 class ReliabilityKeys(Table):
     height: Length
+    """Of the wall."""
     width: Length
+    """Of the strip of wall that is checked."""
     fill_density: Annotated[Density, Field(le=3.5)]
+    """Of the fill."""
     friction_angle: Annotated[Angle, Field(ge=15, le=50)]
+    """Of the fill."""
     weight: Force
+    """The deck's share on the strip."""
     dead_moment: Moment
+    """At the piles' heads."""
     lever: Length
+    """The height of the deck above them."""
     period: Annotated[Duration, Field(le=5)]
+    """Of the bridge."""
     wall_acceleration: Ratio = 1.5
-    """Over the ground's, in the earth's thrust."""
+    """The seismic coefficient of the thrust, over the PGA."""
     years: Positive = 75.0
+    """The design life."""
     ratios: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=30)] = (
         0.8,
         1.0,
@@ -109,9 +134,13 @@ class ReliabilityKeys(Table):
         1.5,
         2.0,
     )
+    """Capacities, over that required."""
     samples: Annotated[Whole, Field(ge=1000, le=MOST_SAMPLES)] = 200_000
+    """For each site."""
     factors: Factors = Factors()
+    """The uncertain quantities."""
     sites: Annotated[tuple[SiteKeys, ...], Field(min_length=1, max_length=50)]
+    """Where the bridge might stand."""
 
     @property
     def strip(self) -> Strip:

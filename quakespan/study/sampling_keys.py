@@ -29,12 +29,19 @@ class VariableKeys(Table):
     """One random variable. Its `keys` all take the same quantile of their own distributions."""
 
     name: str
+    """Its column in the results, which holds the value of its first key."""
     keys: Annotated[tuple[str, ...], Field(min_length=1)]
+    """Numbers of the bridge (after `bridge.`) or of `model.parameters`."""
     distribution: Literal["normal", "lognormal", "beta", "uniform"]
+    """Normal and lognormal take `cov`; uniform, `low` and `high`; beta, all three."""
     mean: Any = None
+    """By default, each key's own value. Not for a uniform one."""
     cov: Annotated[Positive, Field(le=3)] | None = None
+    """The coefficient of variation."""
     low: Any = None
+    """The least value."""
     high: Any = None
+    """The greatest value."""
 
     @model_validator(mode="after")
     def _has_what_its_distribution_needs(self) -> Self:
@@ -86,10 +93,15 @@ class VariableKeys(Table):
 
 class SamplingKeys(Table):
     variables: Annotated[tuple[VariableKeys, ...], Field(min_length=1, max_length=200)]
+    """What is random."""
     samples: Annotated[Whole, Field(ge=1, le=MOST_SAMPLES)] | None = None
+    """By default, one a record. Paired, the shorter list is gone through again."""
     pairing: Literal["paired", "crossed"] = "paired"
+    """`"paired"` gives each record one sample, at every level; `"crossed"` gives it all."""
     correlations: tuple[tuple[str, str, Annotated[Number, Field(ge=-1, le=1)]], ...] = ()
+    """Between normal scores: `[["concrete", "steel", 0.3]]`."""
     seed: Annotated[Whole, Field(ge=0)] = 0
+    """Of the pairing of the strata."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

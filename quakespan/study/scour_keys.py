@@ -22,21 +22,37 @@ class ScourKeys(Table):
     """The flood's depth and velocity are lognormal and independent, with these means."""
 
     formula: Literal["melville-coleman", "liao", "fitted"] = "melville-coleman"
+    """`"liao"` has that paper's equivalent width; `"fitted"` needs `measurements`."""
     measurements: str | None = None
+    """A table of measured scour."""
     flow_depth: Length
+    """Its mean, in the flood."""
     flow_depth_cov: Cov
+    """Its coefficient of variation."""
     velocity: Speed
+    """Its mean, in the flood."""
     velocity_cov: Cov
+    """Its coefficient of variation."""
     pier_width: Length
+    """Across the flow."""
     cap_width: Length
+    """Across the flow."""
     cap_depth: Displacement
+    """Of the cap's top under the bed; negative where it stands out."""
     grain_size: Annotated[Length, Field(ge=1e-4, le=0.5)]
+    """The median, of a uniform sediment."""
     factor: Annotated[Positive, Field(le=10)] = 1.0
+    """The product of those for shape, angle of attack and time."""
     samples: Annotated[Whole, Field(ge=1000, le=MOST_SAMPLES)] = 1_000_000
+    """Of the Monte Carlo."""
     state: str
+    """The damage state that the design depth is for."""
     design_level: Positive
+    """The intensity that it is for."""
     target_index: Annotated[Positive, Field(le=8)] = 3.0
+    """The reliability index that it is for."""
     years: Positive = 50.0
+    """The time that it is for."""
 
     @model_validator(mode="after")
     def _has_what_it_is_fitted_to(self) -> Self:

@@ -23,7 +23,9 @@ def test_replay_gives_the_histories_behind_the_stored_demands(command, study_fil
 def test_check_counts_and_draws_without_storing_a_run(command, study_file):
     status, found, _ = command("check", study_file, "--json", "--set=analysis.method=ida")
     assert (status, found["runs"], found["pending"]) == (0, 48, 48) and found["seconds"] > 0
-    assert [path.name for path in study_file.parent.glob("results/**/*.*") if path.stem != "bridge"] == []
+    assert [
+        path.name for path in study_file.parent.glob("results/**/*.*") if path.stem != "bridge"
+    ] == []
     assert (study_file.parent / "results/figures/bridge.png").exists()
 
 

@@ -33,9 +33,13 @@ class Spring(Table):
     """Linear, or bilinear with a `strength`, beside a dashpot."""
 
     stiffness: Stiffness
+    """Before it yields."""
     strength: Force | None = None
+    """With none, it is linear."""
     hardening: Fraction = 0.02
+    """The stiffness after yield, over that before."""
     dashpot: Dashpot = 0.0
+    """Beside the spring."""
 
     def material(self, model: Model) -> int:
         if self.strength is None:
@@ -48,8 +52,11 @@ class Spring(Table):
 
 class RockingSpring(Spring):
     stiffness: RotaryStiffness
+    """Before it yields."""
     strength: Moment | None = None
+    """With none, it is linear."""
     dashpot: RotaryDashpot = 0.0
+    """Beside the spring."""
 
 
 class GivenSprings(Table):
@@ -57,17 +64,22 @@ class GivenSprings(Table):
 
     kind: Literal["springs"]
     horizontal: Spring | None = None
+    """Along the bridge."""
     vertical: Spring | None = None
+    """Up and down."""
     rocking: RockingSpring | None = None
+    """In the bridge's elevation."""
     transverse: Spring | None = None
+    """Across the bridge; by default, as `horizontal`."""
     transverse_rocking: RockingSpring | None = None
-    """In three dimensions; by default these two are as along the bridge."""
+    """About the bridge's axis; by default, as `rocking`."""
     mass: Mass = 0.0
+    """Of the foundation."""
 
 
 class InSoil(Table):
     scour: Annotated[Clearance, Field(le=100)] = 0.0
-    """The depth of soil that is gone around it, with its weight."""
+    """The depth of soil that is gone around it, with its weight. Not in a continuum."""
 
 
 class Footing(InSoil):
@@ -75,11 +87,15 @@ class Footing(InSoil):
 
     kind: Literal["footing"]
     length: Length
+    """Along the bridge."""
     width: Length
+    """Across the bridge."""
     thickness: Length
+    """From its top to its base."""
     modulus_ratio: Annotated[Positive, Field(le=1)] = 0.5
     """The soil's shear modulus during shaking, over that at small strains."""
     bilinear: Switch = False
+    """Gives its lumped springs a strength."""
 
     @property
     def mass(self) -> float:
@@ -93,7 +109,9 @@ class Cap(Table):
     """A beam along the bridge, with the piles under it."""
 
     section: str
+    """The name of a section."""
     length: Length
+    """Along the bridge."""
 
 
 class PileGroup(InSoil):
@@ -101,14 +119,21 @@ class PileGroup(InSoil):
 
     kind: Literal["pile-group"]
     section: str
+    """The name of the piles' section."""
     rows: Annotated[
         tuple[Annotated[Whole, Field(ge=1, le=100)], ...], Field(min_length=1, max_length=30)
     ]
+    """The piles in each row, along the bridge."""
     spacing: Length | None = None
+    """Of the rows. Needed with more than one."""
     length: Annotated[Length, Field(le=200)]
+    """Of the piles."""
     cap: Cap | None = None
+    """With none, it is rigid and has no mass."""
     group_factor: Annotated[Positive, Field(le=1)] | None = None
+    """On the lateral resistance; by default, AASHTO's for the spacing."""
     bilinear: Switch = False
+    """Gives its lumped springs a strength."""
 
     @model_validator(mode="after")
     def _has_its_spacing(self) -> Self:
@@ -159,8 +184,11 @@ class Caisson(InSoil):
 
     kind: Literal["caisson"]
     section: str
+    """The name of a section."""
     length: Annotated[Length, Field(le=200)]
+    """From the foot of the pier to its base."""
     modulus_ratio: Annotated[Positive, Field(le=1)] = 0.5
+    """The soil's shear modulus during shaking, over that at small strains."""
 
     def as_pile(self) -> PileGroup:
         return PileGroup(kind="pile-group", section=self.section, rows=(1,), length=self.length)

@@ -24,7 +24,7 @@ def _from_left_to_right(points: Points) -> Points:
 Contour = Annotated[
     Points,
     Field(min_length=1, max_length=500),
-    BeforeValidator(_level_if_single),
+    BeforeValidator(_level_if_single, json_schema_input_type=Displacement | Points),
     AfterValidator(_from_left_to_right),
 ]
 """An elevation, or [x, elevation] points with x from the left abutment. Level beyond its ends."""
@@ -34,43 +34,66 @@ class Layer(Table):
     """A layer is absent wherever its `bottom` lies above the layers before it."""
 
     soil: str
+    """The name of a soil."""
     bottom: Contour | None = None
+    """A contour. The last layer has none, and reaches the bedrock."""
 
 
 class Bedrock(Table):
     """An elastic half-space with a level top."""
 
     elevation: Displacement
+    """Of its top."""
     shear_wave_velocity: Annotated[Speed, Field(ge=100, le=5000)] = 760.0
+    """Of the rock."""
     density: Annotated[Density, Field(ge=1.05, le=3.5)] = 2.2
+    """Of the rock."""
 
 
 class Embankments(Table):
     """Fill behind both abutments, which thins out over `length`. `slope` is run over rise."""
 
     soil: str
+    """The name of a soil."""
     height: Length | None = None
+    """At the abutments; by default, up to the deck."""
     length: Length = 100.0
+    """Behind each abutment."""
     slope: Annotated[Positive, Field(le=10)] = 2.0
+    """Run over rise, toward the channel."""
     width: Length | None = None
+    """Across the bridge; by default, `ground.thickness`."""
 
 
 class Ground(Table):
     """Every kind takes the same keys, so that `kind` alone switches between them."""
 
     kind: Literal["fixed", "lumped", "springs", "continuum"] = "lumped"
+    """What is built."""
     shaking: Literal["uniform", "free-field"] = "uniform"
+    """Of springs: by the record itself, or by a column of soil under each support."""
     records_at: Literal["site", "outcrop", "surface"] = "site"
+    """Where the records apply; `"site"` takes each record's own."""
     boundary: Literal["lysmer", "shear-beam", "published"] = "lysmer"
+    """At the sides of a continuum."""
     highest_frequency: Annotated[Frequency, Field(ge=1, le=50)] = 4.0
+    """What the mesh carries, at eight elements a wavelength."""
     length: Length | None = None
+    """Of a continuum; by default, to 1.6 depths past each abutment."""
     thickness: Length | None = None
+    """Of a continuum, across the bridge: the width of the foundations."""
     deck_elevation: Displacement = 0.0
+    """The deck on your datum."""
     surface: Contour | None = None
+    """The contour of the natural ground. Needed with `layers`, as are the next and `bedrock`."""
     water_table: Displacement | None = None
+    """An elevation."""
     layers: Annotated[tuple[Layer, ...], Field(max_length=100)] = ()
+    """From the top down."""
     bedrock: Bedrock | None = None
+    """Under the last layer."""
     embankments: Embankments | None = None
+    """The approach fills."""
 
     @property
     def carries_waves(self) -> bool:

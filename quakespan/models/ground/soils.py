@@ -40,9 +40,13 @@ class _Soil(Table):
     """`density` counts the pore water. Where stiffness grows with depth, it is given at 80 kPa."""
 
     density: Density
+    """With the pore water."""
     shear_modulus: Stress | None = None
+    """At small strains. Give it or the next."""
     shear_wave_velocity: Speed | None = None
+    """At small strains."""
     poisson: Poisson = 0.33
+    """Drained; it sets the stress at rest."""
 
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
@@ -93,8 +97,11 @@ class Sand(_Soil):
 
     kind: Literal["sand"]
     friction_angle: Annotated[FrictionAngle, Field(ge=15)]
+    """Drained."""
     state: State
+    """Selects the OpenSees manual's suggested contraction and dilation."""
     contraction: Annotated[Ratio, Field(le=1)] | None = None
+    """How fast pore pressure rises; by `state`, 0.21, 0.07, 0.05 or 0.03."""
 
     @property
     def contracts(self) -> float:
@@ -126,9 +133,13 @@ class Clay(_Soil):
 
     kind: Literal["clay"]
     strength: Stress
+    """Undrained, in shear."""
     friction_angle: FrictionAngle = 0.0
+    """Raises the strength with depth."""
     plasticity_index: Annotated[Ratio, Field(le=200)] = 15.0
+    """For deconvolution only."""
     poisson: Poisson = 0.41
+    """Drained; it sets the stress at rest."""
 
     @model_validator(mode="after")
     def _reaches_its_strength(self) -> Self:
