@@ -2,12 +2,14 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from quakespan.errors import InputError, suggest
 
 UNREADABLE = "\ufffd"
 SAVE_AS_UTF_8 = "has letters in an unknown encoding; save the file as UTF-8"
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _ODD = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-"}
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -36,6 +38,8 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
         raise InputError(f"{path}: no such file; {missing_file_mend(path)}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r}: is no path; in a TOML file, write one with /") from None
 
 
 def missing_file_mend(path: Path) -> str:
@@ -62,6 +66,11 @@ def decode(data: bytes, name: str) -> str:
         raise InputError(f"{name}: is not a text file; save it as plain text")
     text = plain_characters(text)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def storable(text: str) -> str:
+    """Without what HDF5 and UTF-8 cannot hold, such as a file's name in an old code page."""
+    return _UNSTORABLE.sub(UNREADABLE, text)
 
 
 def plain_characters(text: str) -> str:

@@ -20,7 +20,8 @@ from quakespan.errors import AnalysisError, QuakespanError
 _TIMEOUT_MARK = "Timeout ("  # how faulthandler's watchdog begins its last words
 _CALLS_PER_PROCESS = 100  # OpenSees leaks memory across wipe()
 # Linux tells a child when the thread that started it ends, so one lasting thread starts them all.
-_STARTER = ThreadPoolExecutor(1, "quakespan-starter")
+# A fork of this process has lost that thread, and needs its own.
+_STARTERS: dict[int, ThreadPoolExecutor] = {}
 _KEPT_LINES = 12
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -106,8 +107,9 @@ class Sandbox:
             self._stop()
             self._calls = 0
             search = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
+            starter = _STARTERS.setdefault(os.getpid(), ThreadPoolExecutor(1, "quakespan-starter"))
             with self._log.open("ab") as log:
-                process = self._process = _STARTER.submit(
+                process = self._process = starter.submit(
                     subprocess.Popen,
                     [
                         sys.executable,

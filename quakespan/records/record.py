@@ -10,6 +10,7 @@ import numpy as np
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
+from quakespan.textfile import storable
 
 MOST_SAMPLES = 2_000_000
 MOST_SECONDS = 3600.0
@@ -57,7 +58,8 @@ class Record:
         values.flags.writeable = False
         object.__setattr__(self, "acceleration", values)
         object.__setattr__(self, "dt", float(self.dt))
-        object.__setattr__(self, "recording", self.recording or self.name)
+        object.__setattr__(self, "name", storable(self.name))
+        object.__setattr__(self, "recording", storable(self.recording or self.name))
         if values.ndim != 1 or not 2 <= values.size <= MOST_SAMPLES:
             raise InputError(f"{self.name}: needs one row of 2 to {MOST_SAMPLES:,} samples")
         if not np.isfinite(values).all():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,6 +42,10 @@ class Suite:
     _left_out: dict[tuple[Measure, float], dict[str, None]] = field(
         default_factory=dict, repr=False
     )
+
+    def unused(self) -> "Suite":
+        """The same records, with no run left out yet."""
+        return replace(self, _left_out={})
 
     @cached_property
     def _horizontals(self) -> dict[Record, list[Record]]:

@@ -92,7 +92,7 @@ def _by_median(table: pd.DataFrame, cases: Mapping[str, Content]) -> Extra:
     def equals(row: Any) -> str:
         """Cases give the same runs where what is swept never acts, as a gap that never closes."""
         same = known[known["system"].eq(row.system) & known["others"].eq(row.others)]
-        return " and ".join(same["value"][np.isclose(same["median_low"], row.median_low)])
+        return " or ".join(same["value"][np.isclose(same["median_low"], row.median_low)])
 
     listed = "; ".join(
         f"{equals(x)}{x.others and f' ({x.others})'}, "

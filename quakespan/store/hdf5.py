@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,13 @@ import numpy as np
 from quakespan.errors import InputError
 from quakespan.store.results import LABEL_COLUMNS, OUTCOME_COLUMNS, Results
 from quakespan.store.runs import EdpColumn, Header, Label, Outcome, Run, Status
+from quakespan.textfile import storable
 
 FORMAT = "quakespan-results"
 FORMAT_VERSION = 1
 
+_BUILT_IN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
+_MOST_COMPRESSION = 1100  # deflate's limit is 1,032
 _TEXT = h5py.string_dtype()
 _TYPES = {
     each.name: each.type if each.type in (bool, int, float) else _TEXT
@@ -38,8 +42,19 @@ def write(path: Path, results: Results) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(path)
+        _flush_folder(path.parent)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _flush_folder(folder: Path) -> None:
+    """Or a power cut could undo the renaming, and keep the journal's removal."""
+    with suppress(OSError):  # Windows opens no folder, and some file systems flush none
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _write_table(group: Any, results: Results) -> None:
@@ -50,7 +65,8 @@ def _write_table(group: Any, results: Results) -> None:
     group.create_dataset("study", data=json.dumps(header.study, indent=1), dtype=_TEXT)
     runs = group.create_group("runs", track_order=True)
     for name in (*LABEL_COLUMNS, *OUTCOME_COLUMNS):
-        column = runs.create_dataset(name, data=np.array(table[name].tolist(), _TYPES[name]))
+        values = [storable(x) if isinstance(x, str) else x for x in table[name].tolist()]
+        column = runs.create_dataset(name, data=np.array(values, _TYPES[name]))
         if name in table.attrs["units"]:
             column.attrs["unit"] = table.attrs["units"][name]
     families: dict[str, dict[str, dict[str, Any]]] = {
@@ -74,17 +90,34 @@ def read(path: Path) -> Results:
                     f"{path}: has format version {version}, and this quakespan reads up to "
                     f"{FORMAT_VERSION}; upgrade quakespan"
                 )
+            _require_plain(file, path.stat().st_size)
             results = _read_table(file)
             earlier = file.get("earlier", {})
             results.earlier = [_read_table(earlier[key]) for key in sorted(earlier, key=int)]
             return results
     except InputError:
         raise
-    except (OSError, KeyError, ValueError, RuntimeError) as error:
+    except (OSError, LookupError, ValueError, RuntimeError, TypeError, AttributeError) as error:
         raise InputError(
             f"{path}: cannot be read as results ({error}); restore it, or move it elsewhere to "
             "start afresh"
         ) from None
+
+
+def _require_plain(group: Any, file_size: int) -> None:
+    """HDF5 would follow links to other files, and load a library for a filter that it lacks."""
+    for name in group:
+        if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+            raise ValueError(f"{name} is a link")
+        if isinstance(entry := group[name], h5py.Group):
+            _require_plain(entry, file_size)
+            continue
+        layout = entry.id.get_create_plist()
+        filters = {layout.get_filter(x)[0] for x in range(layout.get_nfilters())}
+        if entry.is_virtual or entry.external or filters - _BUILT_IN_FILTERS:
+            raise ValueError(f"{name} needs another file, or a plug-in")
+        if entry.nbytes > _MOST_COMPRESSION * file_size:
+            raise ValueError(f"{name} claims more data than the file can hold")
 
 
 def _read_table(group: Any) -> Results:

@@ -8,6 +8,7 @@ import os
 from dataclasses import asdict
 from pathlib import Path
 
+from quakespan.errors import InputError
 from quakespan.store.runs import Label, Outcome, Run, Status
 
 
@@ -30,11 +31,17 @@ def read(path: Path) -> list[Run]:
     except FileNotFoundError:
         return []
     runs = []
-    for line in lines:
+    for number, line in enumerate(lines, 1):
         try:
             entry = json.loads(line)
         except ValueError:
             continue  # cut off before it was acknowledged: that run is simply still to do
-        outcome = entry["outcome"] | {"status": Status(entry["outcome"]["status"])}
-        runs.append(Run(Label(**entry["label"]), Outcome(**outcome)))
+        try:
+            outcome = entry["outcome"] | {"status": Status(entry["outcome"]["status"])}
+            runs.append(Run(Label(**entry["label"]), Outcome(**outcome)))
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"{path}: line {number}: is not a run that this quakespan wrote; upgrade it, or "
+                "delete the line"
+            ) from None
     return runs

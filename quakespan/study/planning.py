@@ -16,14 +16,29 @@ _SAME_LEVEL = 1e-3
 
 def plan(study: Study, opensees: str) -> list[Trace]:
     """The traces of every case, under one version of OpenSees."""
-    count = sum(_count(case, *each) for case in study.cases for each in case.suites)
-    if count > MOST_RUNS:
-        raise InputError(f"{study.path}: asks for {count:,} runs; the limit is {MOST_RUNS:,}")
+    # Synthetic records take time and memory to make, so they are first counted as stated.
+    for sets, about in ((_synthetic, "at least "), (_loaded, "")):
+        count = sum(_count(case, *each) for case in study.cases for each in sets(case))
+        if count > MOST_RUNS:
+            raise InputError(
+                f"{study.path}: asks for {about}{count:,} runs; the limit is {MOST_RUNS:,}, so "
+                "take fewer records, levels, samples or cases"
+            )
     return [trace for case in study.cases for trace in _traces(case, opensees)]
 
 
-def _count(case: Study, suite: Suite, levels: Sequence[float]) -> int:
-    analysis, records = case.keys.analysis, len(suite.records)
+def _synthetic(case: Study) -> Iterator[tuple[int, Sequence[float]]]:
+    keys = case.keys.records
+    if keys and keys.synthetic and case.keys.uses_records and not (keys.select or keys.exclude):
+        yield keys.synthetic.count, case.keys.analysis.levels
+
+
+def _loaded(case: Study) -> Iterator[tuple[int, Sequence[float]]]:
+    return ((len(suite.records), levels) for suite, levels in case.suites)
+
+
+def _count(case: Study, records: int, levels: Sequence[float]) -> int:
+    analysis = case.keys.analysis
     each = {"stripes": len(levels), "cloud": len(analysis.scales), "ida": analysis.ida.runs}
     samples = case.random.count(records)
     return each[analysis.method] * (

@@ -99,6 +99,7 @@ class Study:
         with self.blaming(), under("sampling"):
             self.random = RandomProperties(keys.sampling, self.source, self.edps)
         self._variants: dict[int, list[Variant]] = {}
+        self._prepared: dict[tuple[str, bool], Suite] = {}
 
     def blaming(self) -> AbstractContextManager[None]:
         return blaming(self.path, self._data)
@@ -140,6 +141,7 @@ class Study:
                     f"{case.measures[0].name}, not {self.measures[0].name}; cases are compared in "
                     "one measure, so state analysis.im with its period"
                 )
+            case._prepared = self._prepared
             yield case
 
     @property
@@ -168,8 +170,20 @@ class Study:
         return found
 
     def _load(self, key: str, keys: RecordKeys) -> Suite:
+        """A sweep prepares a set once, unless it follows each case's own period."""
+        name, periods = (keys.model_dump_json(), self.model.is_spatial), []
+
+        def period() -> float:
+            periods.append(self.first_period)
+            return self.first_period
+
+        if name in self._prepared:
+            return self._prepared[name].unused()
         with self.blaming(), under(key):
-            return keys.load(self.path.parent, lambda: self.first_period, self.model.is_spatial)
+            suite = keys.load(self.path.parent, period, self.model.is_spatial)
+        if not periods:
+            self._prepared[name] = suite
+        return suite
 
     @property
     def suite(self) -> Suite:

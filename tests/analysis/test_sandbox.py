@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 import quakespan as qs
@@ -53,3 +56,15 @@ def test_a_bridge_too_heavy_to_stand_is_refused_before_any_run(study_file):
     with pytest.raises(qs.AnalysisError, match="own weight"):
         qs.simulate(study)
     assert not study.results_file.exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_users_forked_process_can_run_opensees_too(study_file):
+    script = (
+        "import multiprocessing, sys, quakespan as qs\n"
+        "def period(_): return qs.modal(qs.load_study(sys.argv[1]), 1)[0].period\n"
+        "here = period(0)\n"
+        "with multiprocessing.get_context('fork').Pool(1) as pool:\n"
+        "    assert pool.map_async(period, [0]).get(90) == [here]\n"
+    )
+    subprocess.run([sys.executable, "-P", "-c", script, study_file], check=True)

@@ -1,4 +1,5 @@
 import json
+import pickle
 from dataclasses import replace
 from pathlib import Path
 
@@ -114,3 +115,57 @@ def test_a_version_1_file_still_opens_whole():
     assert current.label == replace(run(1).label, sample=3, properties={"concrete": 3e4})
     assert current.outcome == run(1).outcome
     assert results.earlier[0].runs["run2"] == run(2, Status.COLLAPSED)
+
+
+def _linked(file):
+    file["runs/edps/other"] = h5py.ExternalLink("elsewhere.h5", "/")
+
+
+def _stored_outside(file):
+    file.create_dataset("runs/edps/other", (2,), "f8", external=[("elsewhere.bin", 0, 16)])
+
+
+def _filtered(file):
+    file.create_dataset("runs/edps/other", (2,), "f8", compression=32015, allow_unknown_filter=True)
+
+
+def _vast(file):
+    file.create_dataset("runs/edps/other", (10**12,), "f8", chunks=(10,))
+
+
+def _looped(file):
+    file["runs/edps/other"] = file["runs"]
+
+
+def _pickled(file):
+    del file["study"]
+    file["study"] = np.void(pickle.dumps({"name": "Brücke"}))
+
+
+@pytest.mark.parametrize("spoil", [_linked, _stored_outside, _filtered, _vast, _looped, _pickled])
+def test_a_file_is_read_as_plain_data_or_not_at_all(path, spoil):
+    with h5py.File(path, "r+") as file:
+        spoil(file)
+    with pytest.raises(qs.InputError, match="cannot be read as results"):
+        qs.load_results(path)
+
+
+def test_a_file_that_was_repacked_opens(path):
+    with h5py.File(path, "r+") as file:
+        values = file["runs/scale"][()]
+        del file["runs/scale"]
+        file.create_dataset("runs/scale", data=values, compression="gzip", shuffle=True)
+    assert list(qs.load_results(path).table()["scale"]) == [2.5, 2.5]
+
+
+def test_a_journal_of_something_else_is_refused_by_line(path):
+    path.with_name("results.h5.journal").write_text('\n{"label": 3}')
+    with pytest.raises(qs.InputError, match="journal: line 2"):
+        qs.load_results(path)
+
+
+def test_text_that_hdf5_cannot_hold_does_not_stop_the_saving(path):
+    archive = Archive(path, HEADER)
+    archive.add(Run(replace(run(3).label, case="D\udcfczce\0"), run(3).outcome))
+    archive.save()
+    assert list(qs.load_results(path).table()["case"]) == ["D\ufffdzce\ufffd"]
