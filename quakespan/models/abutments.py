@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from quakespan.models.ground.lumped import Lumped
 from quakespan.models.ground.soils import FrictionAngle
 from quakespan.models.ground.supports import Support
-from quakespan.models.ground.terrain import Lumped
 from quakespan.models.materials import Modulus
 from quakespan.models.model import Member, Model
 from quakespan.models.responses import Edp, Limit, Motion, Peak, PositivePeak, Signal, X, Y, Z

@@ -9,8 +9,9 @@ from quakespan.models.bearings import Pinned
 from quakespan.models.bridge import Bridge, ContinuousJoint
 from quakespan.models.confinement import CLAMPS_A_SPLICE
 from quakespan.models.damping import damp
+from quakespan.models.ground.lumped import Lumped
 from quakespan.models.ground.supports import Support, check_support
-from quakespan.models.ground.terrain import Lumped, terrain
+from quakespan.models.ground.terrain import terrain
 from quakespan.models.model import Model
 from quakespan.models.piers import Pier
 from quakespan.models.responses import Edp, Limit, Motion, Peak, PositivePeak, Signal, X

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from quakespan.models.commands import Argument, Command
-from quakespan.models.ground.subsoil import Subsoil
 from quakespan.models.responses import (
     ALONG,
     PITCH,
@@ -23,6 +22,7 @@ from quakespan.models.responses import (
     Y,
     Z,
 )
+from quakespan.models.subsoil import Subsoil
 from quakespan.units import GRAVITY
 
 _STIFF = (1e3, 3e7, 1e3)  # the area, modulus and second moment of a beam that does not bend

@@ -13,10 +13,10 @@ from quakespan.arrays import Floats
 from quakespan.examples import example_study
 from quakespan.models.ground import mesh
 from quakespan.models.ground.body import SoilBody
+from quakespan.models.ground.continuum import SPARSE
 from quakespan.models.ground.keys import Ground
 from quakespan.models.ground.profile import Site
 from quakespan.models.ground.soils import ElasticSoil
-from quakespan.models.ground.terrain import SPARSE
 from quakespan.models.model import Model
 from quakespan.models.responses import Edp, Peak, Signal, Velocity, X
 from quakespan.records.record import Record

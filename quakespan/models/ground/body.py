@@ -11,9 +11,9 @@ from quakespan.models.ground import mesh as meshing
 from quakespan.models.ground.mesh import Mesh
 from quakespan.models.ground.profile import WATER_DENSITY, Profile, Site
 from quakespan.models.ground.soils import Clay, ElasticSoil, Sand
-from quakespan.models.ground.subsoil import Cell, Slice, Subsoil
 from quakespan.models.model import Model
 from quakespan.models.responses import ElementValue, Signal, X, Y
+from quakespan.models.subsoil import Cell, Slice, Subsoil
 from quakespan.units import GRAVITY
 
 _WATER_MODULUS = 2.2e6  # kPa

@@ -3,7 +3,6 @@
 from quakespan.models.ground.body import Block
 from quakespan.models.ground.profile import Profile
 from quakespan.models.ground.soils import Sand
-from quakespan.models.ground.subsoil import Probe
 from quakespan.models.model import Model
 from quakespan.models.responses import (
     Change,
@@ -17,6 +16,7 @@ from quakespan.models.responses import (
     X,
     Y,
 )
+from quakespan.models.subsoil import Probe
 
 _LIQUEFIES_WITHIN = 30.0  # m of the surface
 

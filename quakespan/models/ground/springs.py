@@ -1,0 +1,87 @@
+"""Supports whose piles are in the model, on springs along their length."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from quakespan.models.commands import Command
+from quakespan.models.ground import gauges, mesh, pile_springs
+from quakespan.models.ground.body import Block, SoilBody
+from quakespan.models.ground.foundations import (
+    PileGroup,
+)
+from quakespan.models.ground.lumped import Lumped
+from quakespan.models.ground.pile_springs import PileSoil
+from quakespan.models.ground.piles import Piles
+from quakespan.models.ground.soils import Sand
+from quakespan.models.ground.supports import Support
+from quakespan.models.responses import X, Y
+
+_LIQUEFIES_FROM = 0.06  # of a sand's contraction; a denser sand's springs keep their strength
+
+
+class Springs(Lumped):
+    """Piles on p-y, t-z and q-z springs."""
+
+    def _on_piles(self, support: Support, piles: Piles) -> int:
+        model, profile = self.model, support.profile(self.site)
+        soil, levels = (
+            PileSoil(profile, piles.section),
+            piles.levels_in_soil(support.y, profile.top),
+        )
+        edges = [levels[0], *(sum(pair) / 2 for pair in pairwise(levels)), levels[-1]]
+        shading, springs = piles.group.shading(piles.section), []
+        for y, (top, bottom) in zip(levels, pairwise(edges), strict=True):
+            middle, length = (top + bottom) / 2, (top - bottom) * piles.copies
+            law = soil.lateral(middle) * shading
+            lateral = pile_springs.lateral_material(
+                model,
+                law * length,
+                soil.radiation(middle, law) * length,
+                self._sand(support, middle),
+            )
+            tip = soil.tip(y) * piles.copies if y == levels[-1] else None
+            axial = pile_springs.axial_material(model, soil.shaft(middle) * length, tip)
+            springs.append({X: lateral, Y: axial})
+        base, heads = piles.cap(model, support.x, support.y)
+        for head in heads:
+            for y, node, laws in zip(levels, piles.line(model, head, levels), springs, strict=True):
+                self.tie(support, y, node, laws)
+        return base
+
+    def _sand(self, support: Support, y: float) -> int | None:
+        """The element of liquefiable sand that a spring follows, if any."""
+        return None
+
+
+class FreeField(Springs):
+    """The springs end on a column of nonlinear soil under each support."""
+
+    def prepare(self, supports: Sequence[Support]) -> None:
+        body, frequency = SoilBody(self.model, self.site), self.site.ground.highest_frequency
+        self._columns: dict[str, Block] = {}
+        for support in supports:
+            profile, wanted = support.profile(self.site), []
+            if isinstance(support.foundation, PileGroup):
+                wanted = self._piles(support, support.foundation).levels_in_soil(
+                    support.y, profile.top
+                )
+            levels = mesh.levels_of(profile, frequency, wanted)
+            self._columns[support.component] = body.free_field(profile, levels, support.x)
+        body.finish()
+        for support in supports:
+            column, profile = self._columns[support.component], support.profile(self.site)
+            gauges.watch_soil(self.model, column, 0, profile, support.component)
+
+    def tie(self, support: Support, y: float, node: int, materials: Mapping[int, int]) -> None:
+        column, subsoil = self._columns[support.component], self.model.subsoil
+        self._tie_to_soil(column.nodes[0][column.nearest_row(0, y)], node, materials)
+        assert subsoil
+        if X in materials and self.model.kind_of(materials[X]) == "PyLiq1":
+            stage = Command("updateMaterialStage", ("-material", materials[X], "-stage", 1))
+            subsoil.undrained += [] if stage in subsoil.undrained else [stage]
+
+    def _sand(self, support: Support, y: float) -> int | None:
+        cell = self._columns[support.component].cell_at(0, y)
+        soil = self.site.soils[cell.soil]
+        loose = isinstance(soil, Sand) and soil.contracts >= _LIQUEFIES_FROM
+        return cell.element if loose and cell.pressure else None
