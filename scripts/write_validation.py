@@ -38,12 +38,12 @@ def pushed(axes: Axes, title: str, example: str, marks: list[Row], **options: fl
             axes.axvline(1000 * row.published, **look)
     axes.set(title=title, xlabel="Displacement [mm]", ylabel="Load [kN]")
     axes.set_ylim(0, 1.35 * axes.get_ylim()[1])
-    axes.legend(loc="upper center", ncols=2)
+    axes.legend(loc="upper left")
 
 
 def periods(axes: Axes, rows: list[Row]) -> None:
     rows = [x for x in rows if x.unit in ("Hz", "s") and math.isfinite(x.computed)]
-    names = [f"{x.id} {x.quantity.lower()}\n({x.basis})" for x in rows]
+    names = [f"{x.id}, {x.published:g} {x.unit}\n{x.basis}" for x in rows]
     for which, look in (("published", {"mfc": "none", "ms": 9}), ("computed", {"ms": 4})):
         values = [getattr(x, which) ** (-1 if x.unit == "Hz" else 1) for x in rows]
         axes.plot(values, names, "o", color=BLACK if look.get("mfc") else BLUE, label=which, **look)

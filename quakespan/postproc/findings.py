@@ -66,6 +66,8 @@ class Governing(NamedTuple):
     """The EDPs of its weakest components, where some are weaker than the others."""
     share: float | None = None
     """Of the resamples, in which the same mechanism governs."""
+    rival: str = ""
+    """The one that governs in most of the others."""
 
 
 class Sensitivity(NamedTuple):

@@ -1,5 +1,7 @@
 """Which mechanism is damaged first, and which of its components."""
 
+from statistics import mode
+
 import numpy as np
 
 from quakespan.arrays import Floats
@@ -23,12 +25,13 @@ def governing(
     if not states[row].rate:
         return Governing(states[row])
     mechanism = next((each for each in ask.mechanisms if row in ask.rows(each)), None)
-    same = [_leader(each, ask) == row for each in spread.each(rates)] if spread else []
-    return Governing(
-        states[row],
-        _weakest(mechanism, estimate) if mechanism else (),
-        float(np.mean(same)) if same else None,
-    )
+    weakest = _weakest(mechanism, estimate) if mechanism else ()
+    if spread is None or not spread.draws.size:
+        return Governing(states[row], weakest)
+    leaders = [_leader(each, ask) for each in spread.each(rates)]
+    others = [states[x].mechanism for x in leaders if x != row]
+    share = 1 - len(others) / len(leaders)
+    return Governing(states[row], weakest, share, mode(others) if others else "")
 
 
 def _leader(rates: Floats, ask: Question) -> int:

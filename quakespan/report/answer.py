@@ -71,11 +71,12 @@ def _governing(content: Content) -> Iterator[Point]:
     value, ends = how_often(state, content)
     weakest = [_place(name, content.edps[name].group) for name in first.components]
     rivals = first.share is not None and len(content.question.mechanisms) > 1
+    after = first.rival and f"; next, {first.rival}"
     remarks = _sentences(
         f'"{state.state}" is reached {value}{ends and f" ({_interval(ends, content)})"}',
         _extrapolated(state.rate),
         f"Weakest: {', '.join(weakest)}" * (0 < len(weakest) <= _MOST_NAMED),
-        f"Governs in {first.share:.0%} of the resamples" if rivals else "",
+        f"Governs in {first.share:.0%} of the resamples{after}" if rivals else "",
     )
     yield Point("Governs", state.mechanism, remarks)
 

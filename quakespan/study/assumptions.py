@@ -50,8 +50,9 @@ def _defaults(value: object, key: str) -> Iterator[tuple[str, Any]]:
 
 
 def caution(assumptions: list[Assumption], by_default: Mapping[str, Any]) -> Iterator[str]:
-    parts = [f"{len(assumptions)} of the input's comments mark a value as assumed or calibrated"]
-    parts *= bool(assumptions)
-    parts += [f"{len(by_default)} of the bridge's keys take their defaults"] * bool(by_default)
+    count = len(assumptions)
+    parts = [f"Values are marked as assumed or calibrated in {count} of the input's comments."]
+    parts *= bool(count)
+    parts += [f"Defaults stand for {len(by_default)} of the bridge's keys."] * bool(by_default)
     if parts:
-        yield f"{', and '.join(parts)}. No interval covers these; the report lists them."
+        yield " ".join([*parts, "No interval covers these; the report lists them."])
