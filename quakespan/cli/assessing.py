@@ -70,7 +70,7 @@ def print_assessment(content: "Content", report: str, as_json: bool, **more: Any
     print(f"{content.name}\n{phrases.runs_by_state(content.results.counts())}")
     if rows := phrases.rate_rows(content):
         print_table(phrases.rate_headings(content), rows)
-    for line in (*answer(content), *(extra.sentences[0] for extra in content.extras)):
+    for line in (*answer(content), *(x.sentences[0] for x in content.extras if x.leads)):
         print(f"{line}\n")
     for caution in content.assessment.cautions:
         print(f"Caution: {caution}")

@@ -145,7 +145,7 @@ def _of_runs(found: Assessment, whole: Evidence) -> Iterator[str]:
 def _resting_on(found: Assessment, share: str) -> str:
     large = [x for each in found.states if (x := getattr(each.rate, share)) > _MUCH]
     loss = getattr(found.loss, share, 0.0)
-    parts = [f"up to {max(large):.0%} of {len(large)} rates"] if large else []
+    parts = [f"up to {max(large):.0%} in {len(large)} of the rates"] if large else []
     return " and ".join(parts + [f"{loss:.0%} of the expected loss"] * (loss > _MUCH))
 
 

@@ -123,4 +123,5 @@ def _by_median(table: pd.DataFrame, cases: Mapping[str, Content]) -> Extra:
         return figure
 
     summary = {"best": best.to_dict("records")}
+    table["unit"] = measure.unit
     return Extra("system_medians", "The strongest case", sentences, table, draw, summary)

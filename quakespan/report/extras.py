@@ -23,6 +23,8 @@ class Extra:
     draw: Callable[[], Figure] | None = None
     summary: dict[str, Any] = field(default_factory=dict)
     more_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    leads: bool = True
+    """Whether its finding is part of the answer."""
 
 
 def write_extras(extras: Sequence[Extra], folder: Path) -> dict[str, str]:

@@ -44,6 +44,7 @@ def scour_extra(
             x.design_depth(design.level, design.years, design.target),
         )
         for name, x in risks.items()
+        if x.total_rate  # no run reached it, so it is not known
     ]
     columns = [
         "state",

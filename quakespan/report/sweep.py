@@ -23,6 +23,7 @@ from quakespan.store.runs import Status
 
 Cases = Mapping[str, Content]
 _TABLES = ("edps", "fragility", "damage_rates", "demand_hazard", "loss")
+_MOST_NAMED = 5  # along an axis
 
 
 def summary(cases: Cases, extras: Sequence[Extra]) -> dict[str, Any]:
@@ -82,7 +83,7 @@ def write_sweep(
         path.write_text(to_json(summary(cases, extras)), encoding="utf-8")
     pictures = write_extras(extras, folder)
     for name, draw in (("cases_risk", _risk), ("cases_demands", _demands)):
-        if draw is _demands or any(x.rate for c in cases.values() for x in c.assessment.states):
+        if draw is _demands or _has_rates(cases):
             pictures[name] = save_figure(partial(draw, cases), folder / "figures" / f"{name}.png")
     links = {case: each.relative_to(folder).as_posix() for case, each in folders.items()}
     page = render(
@@ -98,6 +99,10 @@ def write_sweep(
         path.write_text(page, encoding="utf-8")
 
 
+def _has_rates(cases: Cases) -> bool:
+    return any(x.rate and x.rate.value for each in cases.values() for x in each.assessment.states)
+
+
 def _as_read(cell: str) -> str | float:
     """A negative number must not be taken for text that looks like a formula."""
     try:
@@ -109,9 +114,14 @@ def _as_read(cell: str) -> str | float:
 def _by_case(axes: Axes, cases: Cases, lines: Mapping[str, Mapping[str, float]]) -> None:
     for index, (label, values) in enumerate(lines.items()):
         points = [values.get(case, np.nan) or np.nan for case in cases]
-        axes.plot(points, marker=MARKERS[index % len(MARKERS)], markersize=4, label=label)
+        axes.plot(points, MARKERS[index % len(MARKERS)], markersize=5, label=label)
     names = [shorten(name, 26, placeholder="...") for name in cases]
-    axes.set_xticks(range(len(names)), names, rotation=25, ha="right")
+    if len(names) > _MOST_NAMED:
+        axes.set_xlabel("Case, by its place in the table")
+        every = 1 + len(names) // (2 * _MOST_NAMED + 1)
+        axes.set_xticks(range(0, len(names), every), map(str, range(1, len(names) + 1, every)))
+    else:
+        axes.set_xticks(range(len(names)), names, rotation=25, ha="right")
     axes.set_xlim(-0.4, len(names) - 0.6)
 
 
@@ -119,7 +129,7 @@ def _risk(cases: Cases) -> Figure:
     rates: dict[str, dict[str, dict[str, float]]] = {}
     for case, content in cases.items():
         for state in content.assessment.states:
-            if state.rate:
+            if state.rate and state.rate.value:
                 rates.setdefault(state.mechanism, {}).setdefault(state.state, {})[case] = (
                     state.rate.value
                 )
@@ -137,9 +147,10 @@ def _risk(cases: Cases) -> Figure:
     for axes, (mechanism, states) in zip(plots, rates.items(), strict=True):
         _by_case(axes, cases, states)
         highest = max(rate for each in states.values() for rate in each.values())
-        axes.set(title=mechanism, ylabel="Annual rate", ylim=(0, 1.15 * highest or 1))
+        room = 0.14 * ((len(states) + 1) // 2) * any(states)  # for the legend
+        axes.set(title=mechanism, ylabel="Annual rate", ylim=(0, (1.12 + room) * highest))
         if any(states):
-            axes.legend()
+            axes.legend(loc="upper center", ncols=2)
     return figure
 
 

@@ -22,7 +22,7 @@ def of_case(study: Study) -> Iterator[Extra]:
         columns = ["pier", "yield_drift [m]", "ultimate_drift [m]", "strength [kN]", "ended_by"]
         table = pd.DataFrame([(name, *x) for name, x in capacities.items()], columns=columns)
         finding = "The damage indices take these capacities from pushovers of each pier alone."
-        yield Extra("pier_capacities", "Capacities of the piers", [finding], table)
+        yield Extra("pier_capacities", "Capacities of the piers", [finding], table, leads=False)
     if keys := study.keys.reliability:
         table = keys.table(study.path.parent, study.keys.assessment.seed)
         limit = np.tan(np.radians(keys.friction_angle))
