@@ -34,6 +34,8 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
         if path.stat().st_size > most_megabytes * 1_000_000:
             raise InputError(f"{path}: is larger than the limit of {most_megabytes} MB")
         return path.read_bytes()
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; {missing_file_mend(path)}") from None
     except OSError as error:

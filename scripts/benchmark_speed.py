@@ -72,7 +72,7 @@ def main() -> None:
         write_records(folder, options.records)
         qs.load_study(qs.init("humboldt-bay", folder / "imports"))  # no side is timed importing
         ours, table, records = with_quakespan(folder, "many", options.jobs)
-        baseline, theirs = with_script(table, records, conventional.by_hand, options.jobs)
+        baseline, theirs = with_script(table, records, conventional.stepwise, options.jobs)
         print(f"{len(table)} runs: time, throughput, median drift of the lowest stripe, states")
         show("conventional script", baseline, theirs, baseline)
         show("quakespan", ours, table, baseline)

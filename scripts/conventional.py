@@ -140,7 +140,7 @@ def analysis(ops, kind, *integrator):
     ops.analysis(kind)
 
 
-def by_hand(ops):
+def stepwise(ops):
     def advance(step, halvings=0):
         if ops.analyze(1, step) == 0:
             return True
@@ -163,7 +163,7 @@ def by_opstool(ops):
     return lambda step: smart.TransientAnalyze(step) == 0
 
 
-def run(acceleration, dt, scale, stepper=by_hand):
+def run(acceleration, dt, scale, stepper=stepwise):
     """The run's state, and the largest pier drift in m."""
     from quakespan.analysis.engine import ops  # only for loading the library
 

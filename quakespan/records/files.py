@@ -107,8 +107,9 @@ def _on_disk(path: Path, named: bool) -> Iterator[File]:
 
 def _unpacked(file: File, room: list[float], depth: int) -> Iterator[File]:
     """Nothing is written to disk. `room` holds the bytes that may still be unpacked."""
+    data = file.contents()
     try:
-        archive = zipfile.ZipFile(io.BytesIO(file.contents()))
+        archive = zipfile.ZipFile(io.BytesIO(data))
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise InputError(f"{file.path}: is a truncated or damaged zip; fetch it again") from None
     if "[Content_Types].xml" in archive.namelist():  # a workbook

@@ -122,6 +122,6 @@ def _by_median(table: pd.DataFrame, cases: Mapping[str, Content]) -> Extra:
         plots[0].legend()
         return figure
 
-    summary = {"best": best.to_dict("records")}
+    summary = {"best": best.assign(unit=measure.unit).to_dict("records")}
     table["unit"] = measure.unit
     return Extra("system_medians", "The strongest case", sentences, table, draw, summary)

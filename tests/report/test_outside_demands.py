@@ -26,7 +26,7 @@ def test_a_cloud_and_an_ida_get_a_whole_report(outside, method, settings, figure
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "<&>" not in page and "nan" not in page.split("<h2>Demands")[1].split("<figure>")[0]
     assert (folder / "figures" / f"{figure}.png").exists()
-    counts = page.split("<h2>Runs by state</h2>")[1].split("</table>")[0]
+    counts = page.split("<h2>Demands</h2>")[1].split("</table>")[0]
     assert counts.count("<tr>") <= 9
     matrix = (
         pd.read_csv(folder / "damage_matrix.csv").drop(columns="state").groupby("mechanism").sum()
