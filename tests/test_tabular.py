@@ -83,7 +83,9 @@ def test_files_that_are_no_table_are_refused_by_name(tmp_path):
     (tmp_path / "cut.xlsx").write_bytes(b"PK\x03\x04 and no more")
     (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0\0\0")
     (tmp_path / "long.csv").write_bytes(b"1\n" * 600_000)
+    (tmp_path / "tables").mkdir()
     refusals = {"big.xlsx": "limit", "cut.xlsx": "workbook", "old.xls": "xlsx", "long.csv": "1 MB"}
+    refusals["tables"] = "is a folder"
     for name, words in refusals.items():
         with pytest.raises(InputError, match=f"{name}: .*{words}"):
             read_sheet(tmp_path / name, 1)

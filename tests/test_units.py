@@ -18,6 +18,8 @@ from quakespan.units import to_internal
         ("1.56 in2", "area", 1.00645e-3),
         ("3.45 m²", "area", 3.45),
         ("150 pcf", "density", 2.402770),
+        ("250 kip", "mass", 113.39809),
+        ("23.536 kN/m^3", "density", 2.400004),
         ("2400 kg/m^3", "density", 2.4),
         ("5 %", "ratio", 0.05),
         ("0.5 g", "acceleration", 0.5),

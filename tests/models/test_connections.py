@@ -60,6 +60,13 @@ def test_pounding_is_trilinear_and_only_pushes(cycled):
     assert forces == approx([0, 0, -200, -800, -2800, -200, 0], abs=1e-6)
 
 
+def test_pounding_with_one_stiffness_is_linear(cycled):
+    link = Pounding(kind="pounding", gap="20 mm", stiffness=1e5)
+    assert cycled(link.material, [100, -20, -30, -22, 0]) == approx(
+        [0, 0, -1000, -200, 0], abs=1e-6
+    )
+
+
 def test_cables_pull_after_their_slack_which_grows_as_they_yield(cycled):
     cables = Restrainer(
         kind="restrainer",
