@@ -25,6 +25,10 @@ def wait_for(condition, seconds=90):
         time.sleep(0.05)
 
 
+def heed_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start(study_file, tmp_path):
     """Starts `quakespan run`, and returns once it has taken its lock."""
@@ -43,6 +47,8 @@ def start(study_file, tmp_path):
                 stderr=subprocess.PIPE,
                 text=True,
                 start_new_session=True,
+                # A shell's background job ignores Ctrl-C, and its children would inherit that.
+                preexec_fn=None if sys.platform == "win32" else heed_ctrl_c,
             )
         )
         wait_for(lambda: lock.exists() or started[-1].poll() is not None)
