@@ -10,7 +10,8 @@ import pandas as pd
 
 import quakespan as qs
 
-REFERENCE = {
+LEVELS = {"analysis.levels": [0.461, 0.978, 1.747]}
+REFERENCE = LEVELS | {
     "solver.step": 0.001,
     "solver.adaptive": False,
     "solver.alpha": 0.8,
@@ -28,7 +29,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     path = qs.init("humboldt-bay", parser.parse_args().folder)
-    fine, default = (qs.simulate(qs.load_study(path, keys)).table() for keys in (REFERENCE, {}))
+    fine, default = (qs.simulate(qs.load_study(path, keys)).table() for keys in (REFERENCE, LEVELS))
     # Where two references differ, the EDP itself has no value that is settled so closely.
     again = REFERENCE | {"solver.step": 0.0008, "analysis.levels": [fine["im"].min()]}
     finer = qs.simulate(qs.load_study(path, again)).table()

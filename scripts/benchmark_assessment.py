@@ -2,6 +2,7 @@
 
     python scripts/benchmark_assessment.py speed [ROWS ...]
     python scripts/benchmark_assessment.py coverage [STUDIES [METHOD ...]]
+    python scripts/benchmark_assessment.py few-levels [STUDIES]
 
 Times are processor seconds, so that other work on the machine hardly changes them.
 """
@@ -15,6 +16,17 @@ from time import process_time
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
+from synthetic_bridges import (
+    COLLAPSE,
+    ROUGH_EDPS,
+    SCATTER,
+    on_levels,
+    placed,
+    rough_bridge,
+    rough_question,
+    smooth_bridge,
+    table_of,
+)
 
 import quakespan as qs
 from quakespan.examples import example_study
@@ -25,27 +37,16 @@ from quakespan.store.runs import EdpColumn
 from quakespan.study.assessing.outside_demands import assess_demands
 
 LEVELS = np.geomspace(0.2, 3.0, 8)
-SCATTER, COLLAPSE = 0.35, qs.Lognormal(2.0, 0.4)
 
 
 def runs(method: str, records: int, random: np.random.Generator) -> pd.DataFrame:
-    """Demand is 0.1 im^1.2. A record is harsh or mild at every level, and so is its twin."""
     record = np.repeat(np.arange(records), LEVELS.size)
     im = np.tile(LEVELS, records)
     if method == "cloud":
         im = np.exp(random.uniform(np.log(LEVELS[0]), np.log(LEVELS[-1]), im.size))
     elif method == "ida":
         im = im * np.exp(random.uniform(-0.2, 0.2, records))[record]
-
-    def scores() -> np.ndarray:
-        shared, own = random.standard_normal((2, records))
-        return (shared[record // 2] + own[record]) / np.sqrt(2)
-
-    fallen = im > COLLAPSE.median * np.exp(COLLAPSE.dispersion * scores())
-    table = pd.DataFrame({"record": record, "recording": record // 2, "im": im})
-    table["status"] = np.where(fallen, "collapsed", "completed")
-    table["drift"] = 0.1 * im**1.2 * np.exp(SCATTER * scores())
-    return table
+    return table_of(smooth_bridge(records, random), zip(record, im, strict=True))
 
 
 def bridge_runs(study, method: str, rows: int) -> pd.DataFrame:
@@ -94,7 +95,7 @@ def coverage(studies: str = "200", *methods: str) -> None:
     capacity, hazard = qs.Lognormal(0.12, 0.25), qs.PowerLawHazard(1e-3, 2.0)
     piers = Mechanism("piers", "drift", ("drift",), (DamageState("heavy", capacity, Cost(1e5)),))
     ask = Question((piers,), hazard, Cost(1e6), years=0)
-    im, rate = hazard.bins()
+    edps, (im, rate) = {"drift": EdpColumn("m", "drift")}, hazard.bins()
     fallen = COLLAPSE.cdf(im)
     damaged = (1 - fallen) * ndtr(np.log(0.1 * im**1.2 / 0.12) / np.hypot(SCATTER, 0.25))
     truths = {
@@ -104,13 +105,15 @@ def coverage(studies: str = "200", *methods: str) -> None:
         "collapse dispersion": COLLAPSE.dispersion,
         "loss": (1e6 * fallen + 1e5 * damaged) @ rate,
     }
-    for method in methods or ("stripes", "cloud", "ida"):
+    for method in methods or ("stripes", "cloud", "ida", "auto"):
         held = np.zeros(len(truths))
         for seed in range(int(studies)):
-            table = runs(method, 44, np.random.default_rng(seed))
-            found = assess_table(
-                table, {"drift": EdpColumn("m", "drift")}, replace(ask, method=method, seed=seed)
-            )
+            random, asked = np.random.default_rng(seed), replace(ask, method=method, seed=seed)
+            if method == "auto":
+                table = placed(smooth_bridge(44, random), 44, edps, asked, 132)
+            else:
+                table = runs(method, 44, random)
+            found = assess_table(table, edps, asked)
             damage, collapse = found.states
             intervals = (
                 *(damage.rate.interval, collapse.rate.interval),
@@ -124,8 +127,31 @@ def coverage(studies: str = "200", *methods: str) -> None:
         print(f"{method}: {', '.join(shares)}", flush=True)
 
 
+def few_levels(studies: str = "200") -> None:
+    """Coverage on a bridge with a gap and a brittle key, where the levels' own error counts."""
+    plans = {"3 levels from 0.45": [0.45, 1.0, 1.75], "3 levels from 0.1": [0.1, 0.45, 2.0]}
+    held: dict[str, list[list[bool]]] = {}
+    many = on_levels(rough_bridge(6000, 10**6), 6000, np.geomspace(0.02, 6, 60))
+    truths = [assess_table(many, ROUGH_EDPS, rough_question(kind)) for kind in range(3)]
+    for seed in range(int(studies)):
+        bridge, ask = rough_bridge(44, seed), replace(rough_question(seed), resamples=200)
+        tables = {name: (on_levels(bridge, 44, levels), ask) for name, levels in plans.items()}
+        tables["auto"] = placed(bridge, 44, ROUGH_EDPS, ask, 132), replace(ask, method="auto")
+        for name, (table, asked) in tables.items():
+            found, truth = assess_table(table, ROUGH_EDPS, asked), truths[seed % 3]
+            pairs = [
+                (x.rate.interval, y.rate.value)
+                for x, y in zip(found.states, truth.states, strict=True)
+            ]
+            pairs.append((found.loss.interval, truth.expected_annual_loss))
+            held.setdefault(name, []).append([bool(x) and x[0] <= y <= x[1] for x, y in pairs])
+    print("Five damage rates, the collapse rate, and the loss")
+    for name, each in held.items():
+        print(f"{name:20}", *(f"{share:5.0%}" for share in np.mean(each, axis=0)))
+
+
 if __name__ == "__main__":
-    tasks = {"speed": speed, "coverage": coverage}
+    tasks = {"speed": speed, "coverage": coverage, "few-levels": few_levels}
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
         sys.exit(__doc__)
     tasks[sys.argv[1]](*sys.argv[2:])

@@ -19,6 +19,8 @@ import pandas as pd
 
 import quakespan as qs
 
+LEVELS = [0.461, 0.978, 1.747]
+
 
 def write_records(folder: Path, count: int) -> None:
     records = qs.load_suite("p695-far-field")
@@ -33,7 +35,7 @@ def with_quakespan(
 ) -> tuple[float, pd.DataFrame, list[qs.Record]]:
     path = qs.init("humboldt-bay", folder / name)
     started = time.perf_counter()
-    study = qs.load_study(path, {"records.files": ["../*.AT2"]})
+    study = qs.load_study(path, {"records.files": ["../*.AT2"], "analysis.levels": LEVELS})
     table = qs.simulate(study, jobs=jobs).table()
     return time.perf_counter() - started, table, study.records
 

@@ -7,7 +7,17 @@ import numpy as np
 
 from quakespan.arrays import Floats
 from quakespan.models.core.model import Model
-from quakespan.models.core.responses import Channel, Edp, Limit, Motion, Signal, X, Y
+from quakespan.models.core.responses import (
+    Channel,
+    Edp,
+    Limit,
+    Motion,
+    Peak,
+    PositivePeak,
+    Signal,
+    X,
+    Y,
+)
 from quakespan.records.record import Record
 from quakespan.store.runs import EdpColumn
 
@@ -28,6 +38,21 @@ def edp_columns(edps: Iterable[Edp]) -> dict[str, EdpColumn]:
     for edp in (edp for each in groups.values() for edp in each):
         columns[edp.name] = EdpColumn(edp.unit, edp.group, False, edp.ceiling)
     return columns
+
+
+def own_causes(model: Model) -> dict[str, set[str]]:
+    """For each EDP, the causes of collapse that limit the motion that it is the peak of."""
+    limits = [(each.label, _watched(each.signal)) for each in model.collapse]
+    found: dict[str, set[str]] = {}
+    for edp in model.edps:
+        is_peak = isinstance(edp.reduction, Peak | PositivePeak)
+        watched = _watched(edp.signal) if is_peak else set()
+        found[edp.name] = {label for label, channels in limits if channels <= watched}
+    return found
+
+
+def _watched(signal: Signal) -> set[Channel]:
+    return {channel for channel, weight in signal.terms if weight}
 
 
 def field_channels(model: Model) -> list[Channel]:

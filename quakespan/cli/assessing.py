@@ -73,6 +73,8 @@ def print_assessment(content: "Content", report: str, as_json: bool, **more: Any
         print_table(phrases.rate_headings(content), rows)
     for line in (*answer(content), *(x.sentences[0] for x in content.extras if x.leads)):
         print(f"{line}\n")
+    for remark in filter(None, (str(content.placement or ""), phrases.narrowing(content))):
+        print(f"{remark}\n")
     for caution in content.assessment.cautions:
         print(f"Caution: {caution}")
     print(f"\nReport: {report}")

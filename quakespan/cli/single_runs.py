@@ -43,7 +43,7 @@ def replay(
 
 def export(
     study: StudyFile,
-    format: Annotated[str, typer.Argument(help="openseespy, pelicun or openquake.")],
+    format: Annotated[str, typer.Argument(help="openseespy, pelicun, openquake or hazus.")],
     run: Annotated[
         str | None, typer.Option(help="The run that openseespy's script makes; else the first.")
     ] = None,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from quakespan.postproc.assessment.results import LossFinding, Rate, StateFinding
 from quakespan.report import phrases
 from quakespan.report.content import Content
+from quakespan.report.priorities import priorities
 
 _MOST_NAMED = 3
 _MUCH = 0.25  # of a result
@@ -21,7 +22,9 @@ class Point(NamedTuple):
 
 
 def answer(content: Content) -> list[Point]:
-    return [*_governing(content), *_collapse(content), *_loss(content)]
+    return [
+        x for part in (_retrofit, _collapse, _loss, _closure, _governing) for x in part(content)
+    ]
 
 
 def how_often(state: StateFinding, content: Content) -> tuple[str, str]:
@@ -59,6 +62,31 @@ def _sentences(*parts: str) -> str:
 def _place(edp: str, group: str) -> str:
     place = edp.removeprefix(group).replace("_", " ").strip()
     return f"no. {place}" if place[:1].isdigit() else place
+
+
+def _retrofit(content: Content) -> Iterator[Point]:
+    if not (parts := priorities(content)) or parts[0].part == content.assessment.states[-1].name:
+        return
+    first, total = parts[0], content.assessment.expected_annual_loss
+    shares = [f"{first.loss / total:.0%} of the expected annual loss"] if total else []
+    shares += [f"{first.of_collapses:.0%} of the collapses"] * bool(first.of_collapses)
+    after = f", {parts[1].loss / total:.0%}" if total and parts[1:] else ""
+    remarks = _sentences(
+        f"The cause of {' and '.join(shares)}" if shares else "Heavily damaged most often",
+        f"Most often, {first.causes[0]}" if first.causes else "",
+        f"Next: {parts[1].part}{after}" if parts[1:] else "",
+    )
+    yield Point("Retrofit first", first.part, remarks)
+
+
+def _closure(content: Content) -> Iterator[Point]:
+    if closure := content.assessment.closure:
+        cost = f"{phrases.rounded(closure.indirect_loss)} {content.currency}".strip()
+        remarks = _sentences(
+            _interval(phrases.span(closure.interval) if closure.interval else "", content),
+            f"Indirect loss: {cost} a year" * bool(closure.indirect_loss),
+        )
+        yield Point("Closure", f"{phrases.small(closure.expected_days)} days a year", remarks)
 
 
 def _governing(content: Content) -> Iterator[Point]:

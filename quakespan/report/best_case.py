@@ -49,7 +49,7 @@ def _by_loss(cases: Mapping[str, Content]) -> Extra:
         f'The lowest expected annual loss is that of "{ranked[0]}": {phrases.expected_loss(best)}'
     )
     finding += "." if ranked[0] == first else f', {-rows[0][2]:.0f} % under that of "{first}".'
-    sentences = [finding, "What a retrofit costs to build is not counted."]
+    sentences = [finding, "This ranking does not count what a retrofit costs to build."]
     share = _share_lowest([cases[name] for name in ranked])
     intervals = [
         x.interval for name in ranked[:2] if (x := cases[name].assessment.loss) and x.interval

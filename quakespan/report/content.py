@@ -1,6 +1,6 @@
 """All that a report is drawn from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from quakespan.arrays import Floats
 from quakespan.models.core.model import Model
 from quakespan.models.ground.site.profile import Site
+from quakespan.postproc.assessment.placing import Errors
 from quakespan.postproc.assessment.results import Assessment
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.demand.intensity_measures import rank_measures
@@ -41,6 +42,44 @@ class Extra:
     """Whether its finding is part of the answer."""
 
 
+class Placement(NamedTuple):
+    """How a study with automatic levels came to its end."""
+
+    runs: int
+    max_runs: int
+    errors: Errors | None
+
+    @property
+    def stopped(self) -> str:
+        if self.errors and self.errors.settled:
+            return "settled"
+        return "max_runs" if self.runs >= self.max_runs else "no level left"
+
+    def __str__(self) -> str:
+        why = {
+            "settled": "as more would tell little beside what more records would",
+            "max_runs": f"at analysis.max_runs = {self.max_runs}",
+            "no level left": "as no record has a level left that would help",
+        }[self.stopped]
+        text = f"The levels were found automatically. That stopped after {self.runs} runs, {why}."
+        if errors := self.errors:
+            text += (
+                f" The placing of the runs leaves a standard error of {errors.placing:.1%} in "
+                f"{errors.result}, the least settled result; the choice of records, "
+                f"{errors.sampling:.1%}."
+            )
+        return text
+
+    def cautions(self) -> Iterator[str]:
+        errors = self.errors
+        if errors and not errors.settled and errors.placing > max(errors.sampling / 2, 0.05):
+            limit = "analysis.max_runs" if self.stopped == "max_runs" else "records.max_scale"
+            yield (
+                f"The runs leave {errors.result} open by {errors.placing:.0%}, which its interval "
+                f"includes. Raise {limit} to settle it."
+            )
+
+
 class Assumption(NamedTuple):
     place: str
     line: str
@@ -63,6 +102,7 @@ class Content:
     site: Site | None = None
     suite: Suite | None = None
     pending: int = 0
+    placement: Placement | None = None
     extras: tuple[Extra, ...] = ()
     assumptions: list[Assumption] = field(default_factory=list)
     defaults: dict[str, Any] = field(default_factory=dict)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from quakespan.report.answer import answer
 from quakespan.report.content import Content, Extra
+from quakespan.report.figures import decisions as decision_figures
 from quakespan.report.figures import details as detail_figures
 from quakespan.report.figures import ground as ground_figures
 from quakespan.report.figures import model as model_figures
@@ -20,6 +21,7 @@ from quakespan.report.figures import risk as risk_figures
 from quakespan.report.figures import runs as run_figures
 from quakespan.report.figures.canvas import remove_figure, save_figure
 from quakespan.report.pages import render
+from quakespan.report.tables import decisions as decision_tables
 from quakespan.report.tables import details as detail_tables
 from quakespan.report.tables import results as tables
 from quakespan.report.writing import to_json, write_csv, writing
@@ -37,7 +39,9 @@ def write_outputs(content: Content, folder: Path) -> None:
         tables.loss,
     ):
         write_csv(table(content), folder / f"{table.__name__}.csv")
-    details = {table.__name__: table(content) for table in detail_tables.ALL}
+    details = {
+        table.__name__: table(content) for table in (*detail_tables.ALL, *decision_tables.ALL)
+    }
     for name, detail in details.items():
         with writing(folder / f"{name}.csv") as path:
             if len(detail):
@@ -59,7 +63,7 @@ def write_outputs(content: Content, folder: Path) -> None:
 
 def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
     found, model, suite = content.assessment, content.model, content.suite
-    site = content.site
+    site, modelled = content.site, found.im is not None
     level = float(content.table["im"].quantile(0.5, interpolation="lower"))
     on_paper = content.question.fragility == "probability-paper"
     figures = {
@@ -69,8 +73,11 @@ def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
             found.dependence and len(content.question.components) > 1,
         ),
         "fragility": (risk_figures.fragilities, found.states),
+        "own_risk": (decision_figures.own_risk, modelled and found.causes and found.states[:-1]),
+        "hazus": (decision_figures.hazus, modelled and content.question.graded),
+        "closure": (decision_figures.closure, found.closure and found.closure.rates.any()),
         "probability_paper": (detail_figures.probability_paper, on_paper and found.states),
-        "reliability": (detail_figures.reliability, found.im is not None),
+        "reliability": (detail_figures.reliability, modelled),
         "hazard": (risk_figures.site_hazard, content.question.hazard),
         "sources": (detail_figures.sources, content.sources),
         "demand_hazard": (risk_figures.demand_hazard, found.demand_hazard),
@@ -108,7 +115,6 @@ def runs_by_level(content: Content) -> pd.DataFrame:
 
 def _page(content: Content, pictures: dict[str, str], details: dict[str, pd.DataFrame]) -> str:
     table = content.table
-    collapsed = table[(table["status"] == Status.COLLAPSED) & (table["cause"] != "")]
     return render(
         "report.html.j2",
         content=content,
@@ -120,7 +126,7 @@ def _page(content: Content, pictures: dict[str, str], details: dict[str, pd.Data
         extras=content.extras,
         details=details,
         by_level=runs_by_level(content),
-        causes=collapsed["cause"].value_counts().head(_MOST_LISTED_RUNS),
+        hazus_ratio=decision_tables.hazus_ratio(content),
         unfinished=table[table["status"].isin(UNFINISHED)].head(_MOST_LISTED_RUNS),
         scales=table.groupby("record")["scale"].agg(["min", "max"]).head(_MOST_LISTED_RECORDS),
         study=json.dumps(content.results.header.study, indent=1, ensure_ascii=False),

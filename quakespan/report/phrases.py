@@ -3,7 +3,10 @@
 import math
 
 from quakespan.postproc.assessment.intervals import Interval
+from quakespan.postproc.assessment.results import StateFinding
 from quakespan.report.content import Content
+
+_MOST_CAUSES = 200
 
 
 def rounded(value: float, digits: int = 3) -> str:
@@ -39,9 +42,43 @@ def rate_headings(content: Content) -> tuple[str, ...]:
         "Annual rate",
         interval_name(content),
         "Return period [yr]",
+        "Own rate",
         "Outside levels",
         "Outside curve",
     )
+
+
+def _own_rate(state: StateFinding) -> str:
+    if not state.own or state.own.rate is None:
+        return ""
+    return "never reached" if state.own.never_reached else small(state.own.rate)
+
+
+def cause_rows(content: Content) -> list[tuple[str, ...]]:
+    return [
+        (x.name, str(x.runs), f"{x.share:.0%}", small(x.rate) if x.rate else "-", span(x.interval))
+        for x in content.assessment.causes[:_MOST_CAUSES]
+    ]
+
+
+def narrowing(content: Content) -> str:
+    """What would halve the interval of the loss; or else that of collapse, or of what governs."""
+    found = content.assessment
+    states = [*found.states[-1:], *([found.governing.state] if found.governing else [])]
+    results = [("the loss", found.loss.more_records)] if found.loss else []
+    results += [(f"the rate of {x.name}", x.rate.more_records) for x in states if x.rate]
+    if any(state.median_interval for state in states):
+        records = content.table.groupby(["record", "sample"]).ngroups
+        results.append(("a fragility's median", 3 * records))
+    name, more = next((each for each in results if each[1] is not None), ("", None))
+    if more is None:
+        return ""
+    if math.isinf(more):
+        return (
+            f"No number of records would halve the interval of {name}: too much of it is doubt "
+            'about shaking that no level is near. analysis.levels = "auto" removes that.'
+        )
+    return f"About {rounded(more, 2)} more records would halve the interval of {name}."
 
 
 def rate_rows(content: Content) -> list[tuple[str, ...]]:
@@ -52,6 +89,7 @@ def rate_rows(content: Content) -> list[tuple[str, ...]]:
             small(state.rate.value),
             span(state.rate.interval),
             rounded(state.rate.return_period),
+            _own_rate(state),
             f"{state.rate.below_levels + state.rate.above_levels:.0%}",
             f"{state.rate.outside_curve:.0%}",
         )
@@ -68,13 +106,16 @@ def expected_loss(content: Content) -> str:
 def demand_model(content: Content) -> str:
     ask = content.question
     dispersion = f"a {ask.dispersion_model} dispersion"
+    dispersion = dispersion if ask.dispersion_model else "the dispersion that suits each EDP"
     text = {
         "empirical": "each stripe's demands as they are, with equal quantiles joined",
         "lognormal": "a lognormal at each stripe, truncated where a part breaks",
         "smooth": f"lognormals with a power-law median and {dispersion}, fitted to the stripes",
         "cloud": f"a regression of log demand on log intensity, with {dispersion}",
     }[ask.demand_model]
-    if ask.method == "ida":
+    if ask.method == "auto":
+        text += ". The stripes are drawn from each record's own runs"
+    elif ask.method == "ida":
         text += ". The stripes are interpolated along the IDA curves"
     elif ask.method == "cloud" and ask.demand_model != "cloud":
         text += ". The stripes are equal groups of the cloud's runs"

@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from quakespan.arrays import Floats
 from quakespan.postproc.assessment.results import StateFinding
 from quakespan.report import phrases
 from quakespan.report.answer import how_often
@@ -44,7 +45,8 @@ def overview(cases: Cases) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
         rows.append(
             (
                 name,
-                f"{finished} of {sum(counts.values()) + content.pending}",
+                f"{finished} of {sum(counts.values()) + content.pending}"
+                + (f" ({content.placement.stopped})" if content.placement else ""),
                 first.name if first else "-",
                 _reached(first, content),
                 _reached(found.states[-1] if found.states else None, content),
@@ -156,9 +158,19 @@ def _risk(cases: Cases) -> Figure:
     return figure
 
 
+def _modelled(content: Content, edp: str, levels: Floats) -> dict[float, float]:
+    """The demand model's medians, since cases with automatic levels share none."""
+    found = content.assessment
+    medians = [x[1] for (_, name), x in found.demand_quantiles.items() if name == edp]
+    if found.im is None or not medians:
+        return {}
+    return dict(zip(levels, np.interp(levels, found.im, np.mean(medians, axis=0)), strict=True))
+
+
 def _demands(cases: Cases) -> Figure:
     """Medians of the completed runs: by stripe, or over all where there are no stripes."""
     contents = cases.values()
+    first = next(iter(contents))
     largest = {n: x for c in contents for n, x in c.results.header.edps.items() if x.largest}
     figure, plots = panels(len(largest), height=3.0)
     for axes, (name, column) in zip(plots, largest.items(), strict=True):
@@ -167,9 +179,12 @@ def _demands(cases: Cases) -> Figure:
         for case, content in cases.items():
             table, header = content.table, content.results.header
             table = table[table["status"] == Status.COMPLETED]
-            stripes = header.study["analysis"]["method"] == "stripes"
+            stripes = content.question.method == "stripes"
             labels = [f"{im:g} {header.im_unit}" if stripes else "all runs" for im in table["im"]]
-            if name in table:
+            if content.question.method == "auto":
+                for level, median in _modelled(content, name, first.levels[1::2]).items():
+                    lines.setdefault(f"{level:g} {header.im_unit}", {})[case] = factor * median
+            elif name in table:
                 for label, median in table[name].groupby(labels, sort=False).median().items():
                     lines.setdefault(label, {})[case] = factor * median
         _by_case(axes, cases, lines)

@@ -10,12 +10,11 @@ from quakespan.analysis.workers.jobs import Variant
 from quakespan.errors import InputError
 from quakespan.records.record import Record
 from quakespan.records.suite import Suite
-from quakespan.study.keys.plan import AnalysisKeys
+from quakespan.study.keys.plan import MOST_RUNS, AnalysisKeys
 from quakespan.study.keys.study_file import StudyKeys
 from quakespan.study.random_properties import RandomProperties
 from quakespan.study.study import Study
 
-MOST_RUNS = 200_000
 _SAME_LEVEL = 1e-3
 _Groups = dict[tuple[float, ...], list[Record]]
 
@@ -40,7 +39,7 @@ def plan(study: Study, opensees: str) -> list[Trace]:
 def _synthetic(study: StudyKeys) -> Iterator[tuple[int, Sequence[float]]]:
     keys = study.records
     if keys and keys.synthetic and study.uses_records and not (keys.select or keys.exclude):
-        yield keys.synthetic.count, study.analysis.levels
+        yield keys.synthetic.count, study.analysis.stated
 
 
 def _loaded(
@@ -54,7 +53,10 @@ def _count(
 ) -> int:
     each = {"stripes": len(levels), "cloud": len(analysis.scales), "ida": analysis.ida.runs}
     samples = random.count(records)
-    return each[analysis.method] * (records * samples if random.crossed else max(records, samples))
+    traces = records * samples if random.crossed else max(records, samples)
+    if analysis.plan == "auto":
+        return max(analysis.most_runs(traces), traces)
+    return each[analysis.method] * traces
 
 
 def _traces(case: Study, opensees: str) -> Iterator[Trace]:
@@ -62,13 +64,20 @@ def _traces(case: Study, opensees: str) -> Iterator[Trace]:
     setting = Setting(case.case, case.keys.solver, case.measures, opensees)
     for suite, levels in case.suites:
         groups: _Groups = {(): list(suite.records)}
-        if analysis.method == "stripes":
+        if analysis.plan == "auto" and (meant := next((x for x in suite.records if x.level), None)):
+            raise InputError(
+                f"{case.path}: {meant.name} is meant for the level {meant.level:g}, so the levels "
+                "cannot be automatic; list them in analysis.levels"
+            )
+        if analysis.plan == "stripes":
             groups = _stripes(suite.records, levels, case.path)
         for at, records in groups.items():
             for variant, record in _pairs(
                 case.variants(len(records)), records, case.random.crossed
             ):
-                trace = Trace(setting, variant, suite, record, levels=at)
+                trace = Trace(
+                    setting, variant, suite, record, levels=at, placed=analysis.plan == "auto"
+                )
                 if analysis.method == "cloud":
                     trace = replace(
                         trace, scales=_scales(analysis.scales, suite, record, case.path)

@@ -8,7 +8,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from quakespan.analysis.history import edp_columns
+import pandas as pd
+
+from quakespan.analysis.history import edp_columns, own_causes
 from quakespan.analysis.workers.jobs import Variant
 from quakespan.analysis.workers.sandbox import call_once
 from quakespan.errors import InputError
@@ -17,11 +19,13 @@ from quakespan.models.core.recorded import RecordedModel
 from quakespan.models.core.responses import ALONG
 from quakespan.models.ground.site.profile import Site
 from quakespan.postproc.assessment.assess import Question
+from quakespan.postproc.fragility import hazus
 from quakespan.records.measures import Measure, needs_period, parse_measure
 from quakespan.records.record import Record
 from quakespan.records.suite import Suite
 from quakespan.schema import assign, blaming, read_toml, under, validate
 from quakespan.store.archive import FILE_NAME
+from quakespan.store.results import Results
 from quakespan.store.runs import Header
 from quakespan.study.cautions import bridge_cautions, own_model_cautions
 from quakespan.study.indices import Indices, PierCapacity
@@ -173,6 +177,10 @@ class Study:
             if isinstance(case.model, RecordedModel):
                 own = own_model_cautions(case.model, case.keys.solver.step, case._data)
                 found += [caution for caution in own if caution not in found]
+        if self.keys.analysis.max_runs and all(x.keys.method != "auto" for x in self.cases):
+            found.append("No effect (the levels are not automatic): analysis.max_runs.")
+        if self.keys.retrofit and not self.keys.sweep:
+            found.append("No effect (there is no sweep): retrofit.")
         if names := dict.fromkeys(name for case in self.cases for name in case._across):
             found.append(f"Not assessed, since the model is plane: {', '.join(names)}.")
         return found
@@ -204,7 +212,7 @@ class Study:
         keys, analysis = self.keys, self.keys.analysis
         found = []
         if keys.records and keys.uses_records:
-            found.append((self._load("records", keys.records), analysis.levels))
+            found.append((self._load("records", keys.records), analysis.stated))
         for index, stripe in enumerate(analysis.stripes if analysis.method == "stripes" else ()):
             suite = self._load(f"analysis.stripes[{index}].records", stripe.records)
             found.append((suite, stripe.levels))
@@ -253,7 +261,24 @@ class Study:
                 self.path.parent,
                 self.columns,
                 self._across,
+                self._fatal,
             )
+
+    @property
+    def _fatal(self) -> dict[str, set[str]]:
+        """For each EDP, the limits of collapse that watch the same motion."""
+        found = own_causes(self.model)
+        for each in self.columns:
+            for pier, drifts in each.piers.items():
+                found[f"{each.group}_{pier}"] = {x for drift in drifts for x in found[drift.edp]}
+        return found
+
+    def table(self, results: Results) -> pd.DataFrame:
+        """The runs, with the EDPs that are worked out from the stored ones."""
+        table = self.indices.added_to(results.table())
+        for group in self.columns:
+            table = group.added_to(table)
+        return table
 
     @cached_property
     def first_period(self) -> float:
@@ -266,7 +291,8 @@ class Study:
     @cached_property
     def measures(self) -> list[Measure]:
         """The study's intensity measure, then the others that are stored with each run."""
-        names = (self.keys.analysis.im, "PGA", "PGV", *self.keys.analysis.measures)
+        names = [self.keys.analysis.im, "PGA", "PGV", *self.keys.analysis.measures]
+        names += [hazus.MEASURE] * bool(self.keys.hazus and self.keys.hazus.bridge_class)
         return list(dict.fromkeys(self._measure(name) for name in names))
 
     def header(self, opensees: str) -> Header:

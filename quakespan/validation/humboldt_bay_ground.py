@@ -111,7 +111,8 @@ def _frequencies(_: Workspace) -> Iterator[Row]:
 
 def _rates(workspace: Workspace) -> Iterator[Row]:
     """Table 7.6, from other records than the thesis's, and all of them on rock."""
-    states = assess(workspace.simulated("humboldt-bay-ground")).states
+    levels = {"analysis.levels": [0.461, 0.978, 1.747]}
+    states = assess(workspace.simulated("humboldt-bay-ground", levels)).states
     for state, published in zip(states, _RATES, strict=False):
         rate = state.rate.value if state.rate else math.nan
         yield compared("H17", f"Rate of {state.name}", published, rate, "1/yr")

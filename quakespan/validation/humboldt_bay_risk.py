@@ -14,7 +14,7 @@ from quakespan.postproc.demand.empirical import Demand, scores
 from quakespan.postproc.demand.lognormal import fit_trend
 from quakespan.postproc.demand.whole_bridge import Response
 from quakespan.postproc.hazard.curves import GumbelHazard, rate_from_probability, spectrum_levels
-from quakespan.postproc.loss.annual import SimulatedYears, loss_given_intensity, simulate_years
+from quakespan.postproc.loss.annual import SimulatedYears, repairs_given_intensity, simulate_years
 from quakespan.study.study import load_study
 from quakespan.validation.rows import Benchmarks, Row, compared, within
 from quakespan.validation.workspace import Workspace
@@ -133,10 +133,13 @@ def _site_loss(site: str) -> tuple[dict[str, float], SimulatedYears, float]:
     levels = _LEVELS[site][: len(_RECORDS[site])]
     response = Response(observed_chance(count(levels, _COLLAPSES[site], _RECORDS[site])), demands)
     bins = _hazard(site).bins(300)
-    given = loss_given_intensity(response, mechanisms, ask.replacement, bins.im, scores(101))
+    fallen = response.collapse(bins.im)
+    repairs = (1 - fallen) * repairs_given_intensity(response, mechanisms, bins.im, scores(101))
+    given = {each.name: row for each, row in zip(mechanisms, repairs, strict=True)}
+    given["collapse"] = fallen * ask.replacement.mean
     together = Dependence(tuple(demands), np.ones(1), np.ones((1, len(demands), len(demands))))
     years = simulate_years(
-        response, together, mechanisms, ask.replacement, bins, years=200_000, seed=0
+        response, together, mechanisms, ask.rebuilding, bins, years=200_000, seed=0
     )
     expected = {name: float(loss @ bins.rate) for name, loss in given.items()}
     return expected, years, float(-np.expm1(-bins.rate.sum()))

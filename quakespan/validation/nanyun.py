@@ -57,7 +57,7 @@ def _likely_scour(_: Workspace) -> Iterator[Row]:
 
 @cache
 def _assessed(workspace: Workspace) -> tuple[dict[str, Content], list[Extra]]:
-    return assess_all(workspace.simulated("nanyun"))
+    return assess_all(workspace.simulated("nanyun", {"analysis.levels": [*_PGA]}))
 
 
 def _own_ductilities(workspace: Workspace) -> Iterator[Row]:

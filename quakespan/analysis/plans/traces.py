@@ -48,10 +48,22 @@ class Trace:
     ida: HuntAndFill | None = None
     nudge: float = 1.0
     """A factor on every scale, which the runs' intensities do not show."""
+    placed: bool = False
+    """Whether its `scales` are found round by round. Their intensities are then rounded."""
+
+    @property
+    def motion(self) -> tuple[object, ...]:
+        """With a scale, all that decides a run."""
+        return self.variant.fingerprint, *self.setting.fingerprint, self.record.fingerprint
+
+    def name_at(self, scale: float) -> str:
+        model = self.variant.model
+        deconvolved = isinstance(model, Model) and is_deconvolved(model, self.record)
+        return run_name(*self.motion, scale, *["deconvolved"] * deconvolved)
 
     def follow(self, lookup: Lookup) -> Iterator[tuple[Job, Outcome | None, int]]:
         """The jobs that can be named by now, their outcomes, and how many more each may lead to."""
-        fixed = [*map(self._at_level, self.levels), *map(self._at_scale, self.scales)]
+        fixed = [*map(self._at_level, self.levels), *map(self.at_scale, self.scales)]
         for job in filter(None, fixed):
             yield job, lookup(job.label), 0
         tried: dict[float, Status | None] = {}
@@ -66,18 +78,17 @@ class Trace:
 
     def _at_level(self, im: float) -> Job | None:
         scale = self.suite.scale_to(self.record, self.setting.measures[0], im)
-        return None if scale is None else self._at_scale(scale, im)
+        return None if scale is None else self.at_scale(scale, im)
 
-    def _at_scale(self, scale: float, im: float | None = None) -> Job:
+    def at_scale(self, scale: float, im: float | None = None) -> Job:
         setting, variant, record = self.setting, self.variant, self.record
         scale = float(f"{scale:.7g}")  # so that the run has the same name on every machine
         measures = {x.name: self.suite.intensity(record, x, scale) for x in setting.measures}
         scale *= self.nudge
-        deciders = [variant.fingerprint, *setting.fingerprint, record.fingerprint, scale]
-        if isinstance(variant.model, Model) and is_deconvolved(variant.model, record):
-            deciders.append("deconvolved")
+        if self.placed:
+            im = float(f"{measures[setting.measures[0].name]:.5g}")
         label = Label(
-            run=run_name(*deciders),
+            run=self.name_at(scale),
             record=record.name,
             recording=record.recording,
             im=im or measures[setting.measures[0].name],
@@ -103,6 +114,8 @@ class Survey:
     pending: int = 0
     """The runs that are ready, and those that they may lead to."""
     effort: float = 0.0
+    in_reserve: set[str] = field(default_factory=set)
+    """The ready runs that more can be named without. They keep the workers busy meanwhile."""
 
     @property
     def runs(self) -> list[Run]:

@@ -5,14 +5,14 @@ shared. Each worker thread has a sandbox, so a crash of OpenSees does not cost t
 """
 
 import threading
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
-from itertools import islice
 from typing import Any
 
 from quakespan.analysis.workers.jobs import Job, opensees_version
-from quakespan.analysis.workers.local import Runner, longest_first
+from quakespan.analysis.workers.local import Workers, longest_first
 from quakespan.analysis.workers.sandbox import Sandbox
 from quakespan.errors import InputError, QuakespanError
 from quakespan.store.runs import Outcome, Run, Status
@@ -37,7 +37,7 @@ def run_on_worker(job: Job, client_versions: str) -> Run:
 
 
 @contextmanager
-def cluster_workers(address: str) -> Iterator[Runner]:
+def cluster_workers(address: str) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
@@ -52,24 +52,27 @@ def cluster_workers(address: str) -> Iterator[Runner]:
             f"no scheduler answers at {address} ({error}); give an address such as tcp://host:8786"
         ) from None
 
-    def run_all(jobs: Iterable[Job]) -> Iterator[Run]:
-        waiting, flying = iter(longest_first(jobs)), {}
-        finishing, versions = dask.as_completed(loop=client.loop), _versions()
+    waiting: deque[Job] = deque()
+    flying: dict[Any, Job] = {}
+    finishing, versions = dask.as_completed(loop=client.loop), _versions()
+    most = max(_FEWEST_IN_FLIGHT, 4 * sum(client.nthreads().values()))
 
-        def submit(count: int) -> None:
-            for job in islice(waiting, count):
-                future = client.submit(run_on_worker, job, versions, pure=False)
-                flying[future] = job
-                finishing.add(future)
+    def submit(jobs: Iterable[Job]) -> None:
+        waiting.extend(longest_first(jobs))
+        while waiting and len(flying) < most:
+            future = client.submit(run_on_worker, waiting[0], versions, pure=False)
+            flying[future] = waiting.popleft()
+            finishing.add(future)
 
-        submit(max(_FEWEST_IN_FLIGHT, 4 * sum(client.nthreads().values())))
-        for future in finishing:
-            yield _result(future, flying.pop(future), dask)
-            future.release()
-            submit(1)
+    def take() -> Run:
+        future = next(finishing)
+        run = _result(future, flying.pop(future), dask)
+        future.release()
+        submit([])
+        return run
 
     with client:
-        yield run_all
+        yield Workers(submit, take)
 
 
 def _result(future: Any, job: Job, dask: Any) -> Run:

@@ -1,13 +1,14 @@
 """Runs jobs on this machine's cores.
 
-joblib's own processes abort a whole batch when one of them exits, as OpenSees does on bad input.
-So joblib runs threads, and each thread waits on a sandbox of its own.
+A pool of processes would lose a whole batch when one of them exits, as OpenSees does on bad input.
+So the pool is of threads, and each thread waits on a sandbox of its own.
 """
 
 import queue
-import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing.pool import ThreadPool
+from typing import NamedTuple
 
 import joblib
 
@@ -15,8 +16,14 @@ from quakespan.analysis.workers.jobs import Job
 from quakespan.analysis.workers.sandbox import Sandbox
 from quakespan.store.runs import Run
 
-Runner = Callable[[Iterable[Job]], Iterator[Run]]
-"""Makes some jobs, and gives each run as it ends."""
+_PATIENCE = 0.5  # s; on Windows, Ctrl-C does not end a wait that has no limit
+
+
+class Workers(NamedTuple):
+    submit: Callable[[Iterable[Job]], None]
+    """Queues some jobs behind those that are waiting."""
+    take: Callable[[], Run]
+    """The next run to end."""
 
 
 def cores() -> int:
@@ -29,9 +36,10 @@ def longest_first(jobs: Iterable[Job]) -> list[Job]:
 
 
 @contextmanager
-def local_workers(count: int) -> Iterator[Runner]:
+def local_workers(count: int) -> Iterator[Workers]:
     """Leaving the context ends the workers at once."""
     idle: queue.LifoQueue[Sandbox] = queue.LifoQueue()
+    ended: queue.Queue[Run | BaseException] = queue.Queue()
 
     def run(job: Job) -> Run:
         sandbox = idle.get()
@@ -40,13 +48,19 @@ def local_workers(count: int) -> Iterator[Runner]:
         finally:
             idle.put(sandbox)
 
-    def run_all(jobs: Iterable[Job]) -> Iterator[Run]:
-        parallel = joblib.Parallel(count, backend="threading", return_as="generator_unordered")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*tasks.*", UserWarning)  # on being closed early
-            yield from parallel(joblib.delayed(run)(job) for job in longest_first(jobs))
+    def submit(jobs: Iterable[Job]) -> None:
+        for job in longest_first(jobs):
+            pool.apply_async(run, [job], callback=ended.put, error_callback=ended.put)
+
+    def take() -> Run:
+        while True:
+            with suppress(queue.Empty):
+                if isinstance(found := ended.get(timeout=_PATIENCE), BaseException):
+                    raise found
+                return found
 
     with ExitStack() as stack:
         for _ in range(count):
             idle.put(stack.enter_context(Sandbox()))
-        yield run_all
+        pool = stack.enter_context(ThreadPool(count))
+        yield Workers(submit, take)

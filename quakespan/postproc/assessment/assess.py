@@ -2,22 +2,38 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from quakespan.arrays import Floats
 from quakespan.errors import FitError
-from quakespan.postproc.assessment import cautions, deaggregation, loss_curve
+from quakespan.postproc.assessment import (
+    cautions,
+    consequences,
+    deaggregation,
+    loss_curve,
+    own_risk,
+)
+from quakespan.postproc.assessment.doubts import more_records, outside_shares
 from quakespan.postproc.assessment.governing import governing
-from quakespan.postproc.assessment.intervals import Spread, bootstrap, interval
+from quakespan.postproc.assessment.intervals import (
+    Spread,
+    bootstrap,
+    ends_of,
+    interval,
+)
 from quakespan.postproc.assessment.point_estimate import Branch, Estimate, Grid, curve_numbers
 from quakespan.postproc.assessment.record_sets import Evidence, record_sets
-from quakespan.postproc.assessment.results import Assessment, LossFinding, Rate, StateFinding
+from quakespan.postproc.assessment.results import (
+    Assessment,
+    Rate,
+    StateFinding,
+)
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.assessment.states_reached import Fit, Observed, fit_curves, shown_counts
-from quakespan.postproc.demand.runs import Integers, Policy, Sample
-from quakespan.postproc.fragility.rates import shares_below
+from quakespan.postproc.demand.runs import Policy, Resample, Sample
 from quakespan.postproc.loss.annual import COLLAPSE
 from quakespan.store.runs import UNFINISHED, EdpColumn
 
@@ -54,18 +70,21 @@ class _Work:
     def with_loss(self) -> bool:
         return bool(self.sets and self.whole.ask.replacement and self.whole.hazard)
 
-    def estimate(self, grid: Grid, times: Integers | None = None) -> Estimate:
+    @cached_property
+    def causes(self) -> list[str]:
+        return np.unique(self.whole.runs.cause[self.whole.runs.collapsed]).tolist()
+
+    def estimate(self, grid: Grid, resample: Resample | None = None) -> Estimate:
         ask = self.whole.ask
         edps = [*self.largest, *(each.edp for each in ask.mechanisms)]
-        edps += ask.components if self.with_loss or times is None else []
-        return Estimate(
-            [Branch(x, x.response(dict.fromkeys(edps), times), grid) for x in self.sets]
-        )
+        edps += ask.components if self.with_loss or resample is None else []
+        responses = ((x, x.response(dict.fromkeys(edps), resample)) for x in self.sets)
+        return Estimate([Branch(*each, grid, resample, self.causes) for each in responses])
 
     def curves(
-        self, estimate: Estimate, times: Integers | None
+        self, estimate: Estimate, resample: Resample | None
     ) -> tuple[list[Observed], list[Fit]]:
-        observed = self.whole.outcomes.observe(times)
+        observed = self.whole.outcomes.observe(resample)
         fits = fit_curves(observed, self.whole.ask)
         return observed, estimate.filled(fits, observed, self.whole.ask) if self.sets else fits
 
@@ -80,6 +99,7 @@ def _assess(
     found.cautions += cautions.faulty_demands(faulty, ask)
     if set(faulty) & set(ask.needed):
         return found
+    runs = replace(runs, demands={x: y for x, y in runs.demands.items() if x not in faulty})
     largest = [name for name, column in edps.items() if column.largest and name not in faulty]
     work = _Work(Evidence(runs, ask, ask.hazard), largest)
     try:
@@ -94,10 +114,14 @@ def _assess(
     coarse = Grid.coarse(runs.im)
     spreads = _spreads(work, estimate, coarse) if in_full else {}
     states = _states(work, estimate, spreads, coarse)
+    states = list(own_risk.with_own_risk(states, work.whole, estimate, spreads))
+    found.causes = own_risk.causes(work.whole, estimate, spreads)
     found.states, found.systems = states[: ask.collapse_row + 1], states[ask.collapse_row + 1 :]
     found.governing = governing(states, estimate, ask, spreads.get("rate"))
     if work.with_loss:
-        found.loss = _expected_loss(work, estimate, spreads, coarse)
+        found.loss = consequences.expected_loss(estimate, ask, spreads, coarse)
+    if work.sets and ask.hazard and ask.closure:
+        found.closure = consequences.closure(estimate, ask, spreads)
     if in_full and work.sets:
         _add_details(found, work, estimate, spreads)
     found.cautions += cautions.of_findings(found, work.whole, estimate, spreads)
@@ -120,19 +144,15 @@ def _spreads(work: _Work, fine: Estimate, grid: Grid) -> dict[str, Spread]:
     if work.with_loss and ask.replacement and ask.years:
         sketch = loss_curve.CurveSketch(fine, loss_curve.loss_thresholds(ask.replacement), ask.seed)
 
-    def statistics(times: Integers) -> dict[str, Floats]:
-        estimate = work.estimate(grid, times)
-        numbers = curve_numbers(work.curves(estimate, times)[1])
+    def statistics(resample: Resample | None) -> dict[str, Floats]:
+        estimate = work.estimate(grid, resample)
+        numbers = curve_numbers(work.curves(estimate, resample)[1])
         if work.sets:
             numbers |= estimate.numbers(work.thresholds, work.with_loss)
         return numbers | (sketch.numbers(estimate, ask) if sketch else {})
 
     strata = [np.unique(each.runs.recording) for each in work.sets or [work.whole]]
     return bootstrap(statistics, strata, ask.resamples, ask.confidence, ask.seed)
-
-
-def _ends(spreads: Mapping[str, Spread], name: str, value: Floats) -> Floats:
-    return spreads[name].scaled(value) if name in spreads else np.full((2, *value.shape), np.nan)
 
 
 def _states(
@@ -142,7 +162,7 @@ def _states(
     names = [(each.name, state.name) for each in ask.mechanisms for state in each.states]
     names += [(COLLAPSE, ""), *((system.name, "") for system in ask.systems)]
     observed, fits = work.curves(estimate, None)
-    medians, dispersions = (_ends(spreads, *each).T for each in curve_numbers(fits).items())
+    medians, dispersions = (ends_of(spreads, *each).T for each in curve_numbers(fits).items())
     states = [
         StateFinding(
             *names[row],
@@ -157,56 +177,27 @@ def _states(
     ]
     if not work.sets:
         return states
-    chances, rates = estimate.mean("chances"), estimate.annual("chances").sum(axis=1)
+    chances, rates = estimate.mean("chances"), estimate.rates("chances")
+    more = more_records(estimate, [x.chances for x in estimate.branches], spreads.get("rate"))
     bands = spreads["chance"].shifted(chances, estimate.im, coarse.im) if spreads else None
-    ends = _ends(spreads, "rate", rates).T
+    ends = ends_of(spreads, "rate", rates).T
     for row, state in enumerate(states):
         band = None if bands is None or not chances[row].any() else np.minimum(bands[:, row], 1)
         state = replace(state, modelled=chances[row], band=band)
         if ask.hazard:
-            below, above, outside = _shares(estimate, [x.chances[row] for x in estimate.branches])
+            below, above, outside = outside_shares(
+                estimate, [x.chances[row] for x in estimate.branches]
+            )
             fallen = float(rates[ask.collapse_row] / (rates[row] or 1.0))
-            rate = Rate(float(rates[row]), below, above, fallen, outside, interval(ends[row]))
+            rate = Rate(
+                float(rates[row]), below, above, fallen, outside, interval(ends[row]), more[row]
+            )
             state = replace(state, rate=rate)
         if (system := row - ask.collapse_row - 1) >= 0:
             limits = interval(estimate.annual("bounds")[system].sum(axis=1)) if ask.hazard else None
             state = replace(state, bounds=estimate.mean("bounds")[system], rate_bounds=limits)
         states[row] = state
     return states
-
-
-def _shares(estimate: Estimate, given: list[Floats]) -> tuple[float, float, float]:
-    """Of an annual sum: from below and above each set's levels, and from outside its curve."""
-    parts, total = np.zeros(3), 0.0
-    for branch, values in zip(estimate.branches, given, strict=True):
-        im, hazard, rates = branch.evidence.runs.im, branch.evidence.hazard, values * branch.rate
-        low, high = hazard.stated[0][[0, -1]] if hazard and hazard.stated else (0.0, np.inf)
-        if hazard and hazard.lowest >= low:
-            low = 0.0  # nothing is counted under a table's first point
-        under = shares_below(rates, estimate.im, [im[0], im[-1], low, high])
-        parts += rates.sum() * np.array([under[0], 1 - under[1], under[2] + 1 - under[3]])
-        total += rates.sum()
-    below, above, outside = np.clip(parts / (total or 1.0), 0, 1).tolist()
-    return below, above, outside
-
-
-def _expected_loss(
-    work: _Work, estimate: Estimate, spreads: Mapping[str, Spread], coarse: Grid
-) -> LossFinding:
-    names = [*(each.name for each in work.whole.ask.mechanisms), COLLAPSE]
-    parts, given = estimate.annual("losses").sum(axis=1), estimate.mean("losses")
-    *ends, total = map(interval, _ends(spreads, "loss", np.append(parts, parts.sum())).T)
-    band = spreads["loss given"].shifted(given.sum(0), estimate.im, coarse.im) if spreads else None
-    return LossFinding(
-        float(parts.sum()),
-        dict(zip(names, parts.tolist(), strict=True)),
-        *_shares(estimate, [branch.losses.sum(axis=0) for branch in estimate.branches]),
-        given_intensity=dict(zip(names, given, strict=True)),
-        interval=total,
-        mechanism_intervals=dict(zip(names, ends, strict=True)),
-        given_band=band,
-        resampled=spreads["loss"].each(np.append(parts, parts.sum()))[:, -1] if spreads else None,
-    )
 
 
 def _add_details(
@@ -220,7 +211,7 @@ def _add_details(
     for name, thresholds in work.thresholds.items():
         rates = estimate.demand_rates(name, thresholds).sum(axis=1)
         found.demand_hazard[name] = thresholds, rates
-        found.demand_bands[name] = _ends(spreads, f"demand {name}", rates)
+        found.demand_bands[name] = ends_of(spreads, f"demand {name}", rates)
     if ask.hazard:
         names = [state.name for state in (*found.states, *found.systems)]
         highest = work.whole.runs.im[-1]

@@ -79,9 +79,8 @@ def stripe_table(estimate: Estimate, edps: Iterable[str]) -> pd.DataFrame:
                 with suppress(FitError):
                     fit = fit_stripe(values, ceiling)[:2]
                 shares = np.mean(values == 0), np.mean(values >= ceiling)
-                rows.append(
-                    (branch.evidence.site, name, level, values.size, *fit, *shares, *chances)
-                )
+                count = round(values.size / runs.ways)
+                rows.append((branch.evidence.site, name, level, count, *fit, *shares, *chances))
     columns = "site edp im runs median dispersion share_zero share_broken p_fracture p_collapse"
     return pd.DataFrame(rows, columns=columns.split())
 

@@ -1,6 +1,6 @@
 """Intervals from resampling whole recordings."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -9,22 +9,23 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from quakespan.arrays import Floats
 from quakespan.errors import FitError
-from quakespan.postproc.demand.runs import Integers
+from quakespan.postproc.demand.runs import Integers, Resample
 
 FEWEST_RECORDINGS = 5
 _FEWEST_DEFINED = 0.5  # of the resamples, for a number to have an interval
 _MOST_BIAS = 0.5  # a normal score; beyond it, one end would rest on a single resample
+_WIDEST = 0.7  # a dispersion; resamples that scatter more are not taken as lognormal
 
 Interval = tuple[float, float]
-Statistics = Callable[[Integers], Mapping[str, Floats]]
+Statistics = Callable[[Resample | None], Mapping[str, Floats]]
 
 
-def resamples(strata: list[Integers], count: int, seed: int) -> Iterator[Integers]:
-    """How many times each recording is drawn. Each stratum of recordings keeps its size."""
+def resamples(strata: list[Integers], count: int, seed: int) -> Iterator[Resample]:
+    """Each stratum of recordings keeps its size."""
     random, size = np.random.default_rng([seed, 1]), 1 + max(each.max() for each in strata)
-    for _ in range(count):
+    for number in range(count):
         drawn = np.concatenate([random.choice(each, each.size) for each in strata])
-        yield np.bincount(drawn, minlength=size)
+        yield Resample(np.bincount(drawn, minlength=size), number)
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,11 @@ class Spread:
 
     def each(self, value: Floats) -> Floats:
         """The resamples of a list of positive numbers, a row each."""
-        return self.draws.reshape(-1, value.size) * value / np.where(self.base > 0, self.base, 1)
+        return (
+            self.draws.reshape(len(self.draws), value.size)
+            * value
+            / np.where(self.base > 0, self.base, 1)
+        )
 
     def shifted(self, value: Floats, im: Floats, base_im: Floats) -> Floats:
         """For curves in intensity."""
@@ -63,24 +68,33 @@ def interval(ends: Floats) -> Interval | None:
     return (float(ends[0]), float(ends[1])) if np.isfinite(ends).all() else None
 
 
+def ends_of(spreads: Mapping[str, Spread], name: str, value: Floats) -> Floats:
+    return spreads[name].scaled(value) if name in spreads else np.full((2, *value.shape), np.nan)
+
+
 def bootstrap(
     statistics: Statistics, strata: list[Integers], count: int, confidence: float, seed: int
 ) -> dict[str, Spread]:
-    """Bias-corrected percentiles, widened for few recordings as Student's t widens a mean's."""
+    """Bias-corrected percentiles, or a lognormal's where wider, and widened for few recordings."""
     recordings = sum(each.size for each in strata)
     if not count or recordings < FEWEST_RECORDINGS:
         return {}
-    base = statistics(np.ones(1 + max(each.max() for each in strata), dtype=np.intp))
+    base = statistics(None)
     drawn: dict[str, list[Floats]] = {name: [] for name in base}
-    for times in resamples(strata, count, seed):
+    for resample in resamples(strata, count, seed):
         with suppress(FitError):
-            for name, value in statistics(times).items():
+            for name, value in statistics(resample).items():
                 drawn[name].append(value)
-    score = stdtrit(recordings - 1, (1 + confidence) / 2) * np.sqrt(recordings / (recordings - 1))
-    return {name: _spread(base[name], drawn[name], score, count) for name in base}
+    return {x: spread_of(base[x], drawn[x], recordings, confidence, count) for x in base}
 
 
-def _spread(base: Floats, drawn: list[Floats], score: float, count: int) -> Spread:
+def spread_of(
+    base: Floats, drawn: Sequence[Floats], recordings: int, confidence: float, count: int
+) -> Spread:
+    """`drawn` are the numbers of those of `count` resamples that gave any."""
+    # A few harsh records give much of a rate, so its scatter is known less well than a normal one.
+    freedom = min(recordings - 1, 3 + (recordings - 1) / 4)
+    score = stdtrit(freedom, (1 + confidence) / 2) * np.sqrt(recordings / (recordings - 1))
     ordered = np.sort([*drawn, np.full(base.shape, np.nan)], axis=0)  # what is no number goes last
     defined = np.isfinite(ordered).sum(axis=0)
     under = np.sum(ordered < base, axis=0) + np.sum(ordered == base, axis=0) / 2
@@ -88,5 +102,19 @@ def _spread(base: Floats, drawn: list[Floats], score: float, count: int) -> Spre
     tails = ndtr(np.add.outer([-score, score], 2 * bias))
     rank = np.clip(tails * (defined + 1) - 1, 0, np.maximum(defined - 1, 0))
     low, high = (np.take_along_axis(ordered, x(rank).astype(int), 0) for x in (np.floor, np.ceil))
-    ends = np.where(defined >= _FEWEST_DEFINED * count, low + (rank % 1) * (high - low), np.nan)
+    ends, other = low + (rank % 1) * (high - low), _lognormal_ends(base, ordered, score)
+    ends = np.array([np.fmin(ends[0], other[0]), np.fmax(ends[1], other[1])])
+    ends = np.where(defined >= _FEWEST_DEFINED * count, ends, np.nan)
     return Spread(base, ends, defined / count, np.array(drawn))
+
+
+def _lognormal_ends(base: Floats, drawn: Floats, score: float) -> Floats:
+    """No resample is harsher than the harshest record, but the truth can be. These allow for it."""
+    positive = (base > 0) & ~np.any(drawn <= 0, axis=0)
+    known = np.isfinite(drawn) & positive
+    logs = np.log(np.where(known, drawn, 1)) - known * np.log(np.where(positive, base, 1))
+    count = np.maximum(known.sum(axis=0), 1)
+    bias = logs.sum(axis=0) / count
+    scatter = np.sqrt(np.maximum(np.sum(logs**2, axis=0) / count - bias**2, 0))
+    changes = np.multiply.outer([-score, score], scatter) - bias
+    return np.where(positive & (scatter < _WIDEST), base * np.exp(np.clip(changes, -9, 9)), np.nan)

@@ -34,8 +34,7 @@ def simulate(estimate: Estimate, years: int) -> SimulatedYears:
     losses = []
     for index, branch in enumerate(estimate.branches):
         evidence, ask = branch.evidence, branch.evidence.ask
-        assert ask.replacement
-        given = branch.response, evidence.dependence, ask.mechanisms, ask.replacement
+        given = branch.response, evidence.dependence, ask.mechanisms, ask.rebuilding
         share = max(round(years * evidence.weight), 1)
         losses.append(simulate_years(*given, _damaging(branch), years=share, seed=ask.seed + index))
     return SimulatedYears(np.concatenate([each.losses for each in losses]))
@@ -49,7 +48,7 @@ class CurveSketch:
         random = np.random.default_rng(seed)
         for branch in estimate.branches:
             # Between the earthquakes' own rates and their shares of the loss, to serve both ends.
-            repairs = branch.losses[:-1].sum(axis=0)
+            repairs = branch.losses[: len(branch.evidence.ask.mechanisms)].sum(axis=0)
             favour = branch.rate * np.sqrt(repairs) + 1e-300
             evenly = (np.arange(_EARTHQUAKES_A_RESAMPLE) + 0.5) / _EARTHQUAKES_A_RESAMPLE
             bins = np.searchsorted(np.cumsum(favour) / favour.sum(), evenly)
@@ -64,9 +63,11 @@ class CurveSketch:
         total = np.zeros(limits.size)
         for branch, (im, rates, z) in zip(estimate.branches, self._earthquakes, strict=True):
             random = np.random.default_rng(self._seed)
-            repairs = draw_repairs(branch.response, ask.mechanisms, im, z, random)
-            standing = rates * (1 - branch.response.collapse(im))
-            total += (repairs > limits[:, None]) @ standing + branch.rate @ branch.fallen * rebuilt
+            repairs = draw_repairs(branch.response, ask.mechanisms, ask.rebuilding, im, z, random)
+            standing = rates * (1 - branch.response.collapse(im)) * np.isfinite(repairs)
+            standing *= np.interp(im, branch.grid.im, branch.shifted_rates)
+            replaced = branch.losses[len(ask.mechanisms) :].sum(axis=0) / cost.mean
+            total += (repairs > limits[:, None]) @ standing + branch.rate @ replaced * rebuilt
         return {"loss curve": -np.expm1(-total)}
 
 
@@ -118,7 +119,7 @@ def sensitivities(estimate: Estimate, ask: Question, thresholds: Floats) -> list
     found = []
     for name, changes in studies.items():
         variant = Estimate([_variant(branch, *changes) for branch in estimate.branches])
-        same_mean = changes == (False, True, False)
+        same_mean = changes == (False, True, False) and not ask.may_be_beyond_repair
         expected = float((estimate if same_mean else variant).annual("losses").sum())
         years = simulate(variant, ask.years)
         at = {period: years.at_return_period(period) for period in RETURN_PERIODS}

@@ -1,6 +1,6 @@
 """Every number that needs no simulation, for the runs as they are or for a resample of them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,17 +9,23 @@ import numpy as np
 
 from quakespan.arrays import Floats
 from quakespan.errors import FitError
+from quakespan.postproc.assessment.level_doubt import Bend
 from quakespan.postproc.assessment.record_sets import Evidence
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.assessment.states_reached import Fit, Observed
+from quakespan.postproc.capacity.damage_states import System
 from quakespan.postproc.demand.empirical import Scores, scores
+from quakespan.postproc.demand.runs import Resample
 from quakespan.postproc.demand.whole_bridge import Response
 from quakespan.postproc.fragility.chances import system_bounds
+from quakespan.postproc.fragility.ended_runs import Endings
 from quakespan.postproc.fragility.fits import fit_fragility
 from quakespan.postproc.fragility.rates import exceedance
 from quakespan.postproc.fragility.system import system_chance
 from quakespan.postproc.hazard.curves import bin_edges
-from quakespan.postproc.loss.annual import loss_given_intensity
+from quakespan.postproc.loss.annual import repairs_given_intensity
+from quakespan.postproc.loss.closure import closing, expected_days
+from quakespan.postproc.loss.rebuilding import Fates
 
 
 @dataclass(frozen=True)
@@ -51,13 +57,35 @@ class Branch:
     evidence: Evidence
     response: Response
     grid: Grid
+    resample: Resample | None = None
+    causes: Sequence[str] = ()
+    """Of the collapses in any set."""
+
+    @cached_property
+    def _bend(self) -> Bend | None:
+        return self.resample and self.evidence.bend(self.resample.number)
+
+    def rate_under(self, bend: Bend | None) -> Floats:
+        """Of earthquakes, times the set's weight."""
+        hazard, edges = self.evidence.hazard, self.grid.edges
+        if not hazard:
+            return np.zeros(self.grid.im.size)
+        return self.evidence.weight * hazard.between(bend(edges) if bend else edges).rate
 
     @cached_property
     def rate(self) -> Floats:
-        """Of earthquakes, times the set's weight."""
-        hazard = self.evidence.hazard
-        rates = hazard.between(self.grid.edges).rate if hazard else np.zeros(self.grid.im.size)
-        return self.evidence.weight * rates
+        return self.rate_under(self._bend)
+
+    @property
+    def shifted_rates(self) -> Floats:
+        """The factors by which the resample's doubt about the levels changes `rate`."""
+        plain = self.rate_under(None)
+        return self.rate / np.where(plain > 0, plain, np.inf)
+
+    def curves(self, name: str) -> Floats:
+        """One of the arrays, under that doubt."""
+        values = getattr(self, name)
+        return self._bend.curves(self.grid.im, values) if self._bend else values
 
     @cached_property
     def fallen(self) -> Floats:
@@ -98,14 +126,67 @@ class Branch:
         return self._or_collapse(found.reshape(-1, 2, self.grid.im.size))
 
     @cached_property
+    def _endings(self) -> Endings:
+        return self.evidence.ended.at(self.grid.im, self.causes, self.resample)
+
+    @cached_property
+    def own(self) -> Floats:
+        """Of each damage state by its own demand, had no other cause ended any run."""
+        standing = self._standing[:-1]
+        return standing + self.fallen * (1 - standing) * self._endings.further
+
+    @property
+    def seen(self) -> Floats:
+        """The same, of only what the runs came to before they ended."""
+        seen = (1 - self.fallen) * self._standing[:-1] + self.fallen * self._endings.seen
+        return np.minimum(seen, self.own)
+
+    @property
+    def by_cause(self) -> Floats:
+        return self.fallen * self._endings.causes
+
+    @cached_property
+    def _demolished(self) -> Floats:
+        """Given that the bridge stands."""
+        if not (leaning := self.evidence.ask.demolition):
+            return np.zeros(self.grid.im.size)
+        demand = self.response.demands[leaning.edp]
+        return leaning.reached_given(demand, self.grid.im, self.grid.scores)[0]
+
+    @cached_property
+    def _fates(self) -> Fates:
+        ask, im = self.evidence.ask, self.grid.im
+        if not (ask.may_be_beyond_repair or ask.demolition):
+            return Fates(np.ones(1), np.zeros(im.size), np.zeros(1))
+        days = ask.closure.lengths(ask.mechanisms) if ask.closure else np.empty(0)
+        given = self.response, self.evidence.dependence, ask.mechanisms, days
+        return ask.rebuilding.fates(*given, im, 2 * self.grid.draws)
+
+    @cached_property
     def losses(self) -> Floats:
-        """The mean in one earthquake, by mechanism and then of collapse."""
-        ask, grid = self.evidence.ask, self.grid
-        assert ask.replacement
-        given = loss_given_intensity(
-            self.response, ask.mechanisms, ask.replacement, grid.im, grid.scores
-        )
-        return np.array(list(given.values()))
+        """The mean in one earthquake, with a row for each of the question's `loss_names`."""
+        ask, grid, fates = self.evidence.ask, self.grid, self._fates
+        cost = ask.rebuilding.cost.mean
+        repairs = repairs_given_intensity(self.response, ask.mechanisms, grid.im, grid.scores)
+        rows = [*(repairs * fates.repaired), *[cost * fates.beyond] * ask.may_be_beyond_repair]
+        rows += [cost * self._demolished] * bool(ask.demolition)
+        standing = np.reshape(rows, (-1, grid.im.size))
+        standing /= np.maximum(standing.sum(axis=0) / cost, 1)  # which only the draws' noise passes
+        return np.vstack([(1 - self.fallen) * standing, self.fallen * cost])
+
+    @cached_property
+    def closed(self) -> Floats:
+        """The chance of a closure of each of its lengths or more."""
+        evidence, grid, ask, rows = self.evidence, self.grid, self.evidence.ask, []
+        assert ask.closure
+        for days in ask.closure.lengths(ask.mechanisms):
+            members = closing(ask.mechanisms, days).members
+            chances = [self._standing[ask.rows(each)[state]] for each, state in members]
+            if ask.demolition:
+                members, chances = (*members, (ask.demolition, 0)), [*chances, self._demolished]
+            given = self.response, evidence.group_dependence, grid.im, np.array(chances), grid.draws
+            rows.append(system_chance(System("", members), *given))
+        return self._or_collapse(np.minimum(rows + self._fates.otherwise_open, 1))
 
     def exceedance(self, edp: str, thresholds: Floats) -> Floats:
         demand, grid = self.response.demands[edp], self.grid
@@ -124,11 +205,14 @@ class Estimate:
 
     def mean(self, name: str) -> Floats:
         """Of one of the branches' arrays."""
-        return np.sum([x.evidence.weight * getattr(x, name) for x in self.branches], axis=0)
+        return np.sum([x.evidence.weight * x.curves(name) for x in self.branches], axis=0)
 
     def annual(self, name: str) -> Floats:
         """What each intensity adds in a year to one of the branches' arrays."""
         return np.sum([x.rate * getattr(x, name) for x in self.branches], axis=0)
+
+    def rates(self, name: str) -> Floats:
+        return self.annual(name).sum(axis=-1)
 
     def demand_rates(self, edp: str, thresholds: Floats) -> Floats:
         return np.sum([x.rate * x.exceedance(edp, thresholds) for x in self.branches], axis=0)
@@ -149,11 +233,17 @@ class Estimate:
 
     def numbers(self, thresholds: Mapping[str, Floats], with_loss: bool) -> dict[str, Floats]:
         """What the bootstrap gives intervals for, beside the fitted curves."""
-        found = {"chance": self.mean("chances"), "rate": self.annual("chances").sum(axis=1)}
+        found = {"chance": self.mean("chances"), "rate": self.rates("chances")}
+        found |= {"own": self.rates("own"), "cause": self.rates("by_cause")}
+        ask = self.branches[0].evidence.ask
+        if ask.closure and ask.hazard:
+            closed = self.rates("closed")
+            days = expected_days(ask.closure.lengths(ask.mechanisms), closed)
+            found["closed"] = np.append(closed, days)
         for edp, limits in thresholds.items():
             found[f"demand {edp}"] = self.demand_rates(edp, limits).sum(axis=1)
         if with_loss:
-            parts = self.annual("losses").sum(axis=1)
+            parts = self.rates("losses")
             found["loss"] = np.append(parts, parts.sum())
             found["loss given"] = self.mean("losses").sum(axis=0)
         return found

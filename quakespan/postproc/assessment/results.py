@@ -7,6 +7,7 @@ import pandas as pd
 
 from quakespan.arrays import Floats
 from quakespan.postproc.assessment.intervals import Interval
+from quakespan.postproc.censored import HALF_A_RUN
 from quakespan.postproc.counts import Counts
 from quakespan.postproc.demand.correlation import Dependence
 from quakespan.postproc.distributions import Lognormal
@@ -24,10 +25,57 @@ class Rate:
     outside_curve: float = 0.0
     """The share from intensities outside the hazard curve's stated points."""
     interval: Interval | None = None
+    more_records: float | None = None
+    """That would halve the interval; infinite where the levels' own doubt is too much of it."""
 
     @property
     def return_period(self) -> float:
         return 1 / self.value if self.value > 0 else float("inf")
+
+
+@dataclass(frozen=True)
+class OwnFinding:
+    """A damage state as its own demand brings it about, whatever else befalls the bridge."""
+
+    runs: float
+    """That were seen to reach it, each by its chance."""
+    fragility: Lognormal | None = None
+    no_fragility: str = ""
+    modelled: Floats | None = None
+    rate: float | None = None
+    interval: Interval | None = None
+    least_rate: float | None = None
+    """Of only what the runs came to before they ended."""
+
+    @property
+    def never_reached(self) -> bool:
+        return self.runs < HALF_A_RUN
+
+
+class Cause(NamedTuple):
+    """Of collapse. Without a hazard, its `share` is that of the collapsed runs."""
+
+    name: str
+    runs: int
+    share: float
+    rate: float | None = None
+    interval: Interval | None = None
+
+
+@dataclass(frozen=True)
+class ClosureFinding:
+    lengths: Floats
+    """In days."""
+    rates: Floats
+    """Of a closure of each length or more."""
+    band: Floats
+    expected_days: float
+    """In a year."""
+    interval: Interval | None
+    indirect_loss: float
+    """In a year."""
+    resampled: Floats | None = None
+    """The expected days in each resample."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +99,7 @@ class StateFinding:
     bounds: Floats | None = None
     """A system's first-order bounds on `modelled`."""
     rate_bounds: Interval | None = None
+    own: OwnFinding | None = None
 
     @property
     def name(self) -> str:
@@ -101,6 +150,7 @@ class LossFinding:
     """The expected annual loss in each resample."""
     given_band: Floats | None = None
     band: Floats | None = None
+    more_records: float | None = None
 
 
 class Deaggregation(NamedTuple):
@@ -132,6 +182,9 @@ class Assessment:
     """Of the components, in each set of runs."""
     deaggregations: list[Deaggregation] = field(default_factory=list)
     loss: LossFinding | None = None
+    closure: ClosureFinding | None = None
+    causes: list[Cause] = field(default_factory=list)
+    """From the likeliest."""
     otherwise: "Assessment | None" = None
     """The same under the other policy for unfinished runs, if there are any."""
     recordings: int = 0

@@ -1,5 +1,6 @@
 """Which runs reach each state, and the curves that are fitted to that."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from quakespan.arrays import Floats
+from quakespan.arrays import Flags, Floats
 from quakespan.errors import FitError
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.censored import Intervals, fit_intervals
@@ -20,7 +21,7 @@ from quakespan.postproc.counts import (
     observed_chance,
     tally,
 )
-from quakespan.postproc.demand.runs import Integers, Sample, along_curves, ida_levels
+from quakespan.postproc.demand.runs import Resample, Sample, along_curves, ida_levels
 from quakespan.postproc.distributions import Lognormal
 from quakespan.postproc.fragility.chances import system_bounds
 from quakespan.postproc.fragility.fits import fit_on_paper, is_placed
@@ -57,12 +58,16 @@ class Fit(NamedTuple):
     fault: str = ""
 
 
-def reached_by_runs(runs: Sample, ask: Question) -> Floats:
-    """The chance that each run reaches each of the question's rows."""
-    demands = {each.edp: np.nan_to_num(runs.demands[each.edp]) for each in ask.mechanisms}
+def reached(demands: Mapping[str, Floats], fallen: Flags, ask: Question) -> Floats:
+    """The chance that each outcome reaches each of the question's rows, along a new first axis."""
+    demands = {each.edp: np.nan_to_num(demands[each.edp]) for each in ask.mechanisms}
     states = [row for each in ask.mechanisms for row in each.reached(demands[each.edp])]
-    systems = [system_bounds(system.reached(demands))[1] for system in ask.systems]
-    return np.where(runs.collapsed, 1.0, [*states, runs.collapsed, *systems])
+    systems = [system_bounds(system.reached(demands))[1] + 0 * fallen for system in ask.systems]
+    return np.where(fallen, 1.0, [*states, fallen, *systems])
+
+
+def reached_by_runs(runs: Sample, ask: Question) -> Floats:
+    return reached(runs.demands, runs.collapsed, ask)
 
 
 @dataclass(frozen=True)
@@ -72,12 +77,13 @@ class Trials:
     runs: Sample
     reached: Floats
 
-    def observe(self, times: Integers | None = None, rows: slice = slice(None)) -> list[Observed]:
-        """Of the runs as they are, or with each recording as many `times` as it was drawn."""
-        im = self.runs.im
-        weights = np.ones(im.size) if times is None else times[self.runs.recording].astype(float)
+    def observe(
+        self, resample: Resample | None = None, rows: slice = slice(None)
+    ) -> list[Observed]:
+        """Of the runs as they are, or as a resample draws them."""
+        im, weights = self.runs.im, self.runs.copies(resample) / (1 if resample else self.runs.ways)
         starts = np.flatnonzero(np.diff(im, prepend=0))
-        if times is not None and starts.size > MANY_GROUPS:
+        if resample and starts.size > MANY_GROUPS:
             return [
                 Observed(tally(im, x * weights, weights, MANY_GROUPS)) for x in self.reached[rows]
             ]
@@ -107,8 +113,10 @@ class Crossings:
             self._levels, np.append(middles * (1 - 1e-9), runs.im[last] * (1 + 1e-9))
         )
 
-    def observe(self, times: Integers | None = None, rows: slice = slice(None)) -> list[Observed]:
-        weights = self._shares[rows] * (1 if times is None else times[self._recording])
+    def observe(
+        self, resample: Resample | None = None, rows: slice = slice(None)
+    ) -> list[Observed]:
+        weights = self._shares[rows] * (resample.times[self._recording] if resample else 1)
         return [self._observed(each) for each in weights]
 
     def _observed(self, weights: Floats) -> Observed:

@@ -27,6 +27,8 @@ class DamageState:
     cost: Cost = Cost()
     predicted: float | None = None
     """The capacity before any bias or scatter."""
+    days: float = 0.0
+    """For which it closes the bridge."""
 
     @property
     def nominal(self) -> float:
@@ -49,6 +51,8 @@ class Mechanism:
     edp: str
     components: tuple[str, ...]
     states: tuple[DamageState, ...]
+    fatal: frozenset[str] = frozenset()
+    """The causes of collapse that are this demand's own."""
 
     def reached(self, demands: Floats) -> Floats:
         """The chance of each state or a worse one, along a new first axis."""

@@ -6,7 +6,7 @@ lognormal (Zhang, 6.17 to 6.21).
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -194,14 +194,33 @@ def _hybrid(trend: Trend, im: Floats, values: Floats, ceiling: float) -> Demand:
     return with_fracture(body, im, values, ceiling)
 
 
+def best_trend(im: Floats, medians: Floats, dispersions: Floats, runs: Floats) -> Trend:
+    """With the form of dispersion that Schwarz's criterion prefers, given the `runs` of each."""
+
+    def misfit(form: Dispersion) -> float:
+        fitted = fit_trend(im, medians, dispersions, form).dispersion(im)
+        deviance = (runs - 1) @ ((dispersions / fitted) ** 2 + 2 * np.log(fitted))
+        return float(deviance + (form != "constant") * np.log(runs.sum()))
+
+    return fit_trend(im, medians, dispersions, min(get_args(Dispersion), key=misfit))
+
+
 def smooth_demand(
-    im: ArrayLike, values: ArrayLike, ceiling: float = np.inf, dispersion: Dispersion = "peaked"
+    im: ArrayLike, values: ArrayLike, ceiling: float = np.inf, dispersion: Dispersion | None = None
 ) -> Demand:
-    """The thesis's model: the stripes' lognormals, with parameters that are functions of im."""
+    """The thesis's model: the stripes' lognormals, with parameters that are functions of im.
+
+    Unless the form of the `dispersion` is given, the data choose it.
+    """
     levels, demands = checked_runs(im, values)
-    fits = _stripe_fits(levels, demands, ceiling)
-    medians, scatters = np.transpose(list(fits.values()))[:2]
-    return _hybrid(fit_trend(list(fits), medians, scatters, dispersion), levels, demands, ceiling)
+    fits, sized = _stripe_fits(levels, demands, ceiling), (demands > 0) & (demands < ceiling)
+    stripes = np.array(list(fits)), *np.transpose(list(fits.values()))[:2]
+    if dispersion:
+        trend = fit_trend(stripes[0], stripes[1], stripes[2], dispersion)
+    else:
+        runs = np.array([np.sum(sized & (levels == each)) for each in fits])
+        trend = best_trend(stripes[0], stripes[1], stripes[2], runs)
+    return _hybrid(trend, levels, demands, ceiling)
 
 
 def cloud_demand(

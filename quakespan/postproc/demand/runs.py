@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,15 +15,27 @@ from quakespan.store.runs import UNFINISHED, EdpColumn, Status
 
 Policy = Literal["exclude", "collapse"]
 Method = Literal["stripes", "cloud", "ida"]
+Plan = Method | Literal["auto"]
 Integers = NDArray[np.intp]
 
+NOT_FINISHED, NOT_STATED = "the run did not finish", "not stated"
+"""Causes of collapse."""
 _IDA_LEVELS = 20
 _CLOUD_LEVELS, _CLOUD_RUNS_A_LEVEL = 12, 20
 
 
+class Resample(NamedTuple):
+    times: Integers
+    """That each recording is drawn."""
+    number: int
+
+
 @dataclass(frozen=True)
 class Sample:
-    """Runs in order of intensity. `recording` and `curve` number what they have in common."""
+    """Runs in order of intensity. `recording` and `curve` number what they have in common.
+
+    Stripes that are drawn from other runs hold each record several `ways`, which `way` numbers.
+    """
 
     im: Floats
     collapsed: Flags
@@ -32,6 +44,9 @@ class Sample:
     site: NDArray[np.str_]
     demands: dict[str, Floats]
     ceilings: dict[str, float]
+    cause: NDArray[np.object_]
+    way: Integers
+    ways: int = 1
 
     @classmethod
     def of(cls, table: pd.DataFrame, edps: Mapping[str, EdpColumn], policy: Policy) -> Self:
@@ -39,6 +54,7 @@ class Sample:
         if policy == "exclude":
             table = table[~table["status"].isin(UNFINISHED)]
         table = table.sort_values("im", kind="stable")
+        cause = table["cause"].replace("", NOT_STATED) if "cause" in table else NOT_STATED
         return cls(
             im=table["im"].to_numpy(dtype=float),
             collapsed=(table["status"] != Status.COMPLETED).to_numpy(),
@@ -47,6 +63,8 @@ class Sample:
             site=np.array(table["site"] if "site" in table else [""] * len(table), dtype=str),
             demands={name: table[name].to_numpy(dtype=float) for name in edps},
             ceilings={name: column.ceiling for name, column in edps.items()},
+            cause=np.where(table["status"].isin(UNFINISHED), NOT_FINISHED, cause).astype(object),
+            way=np.zeros(len(table), dtype=np.intp),
         )
 
     def take(self, rows: Integers) -> Self:
@@ -58,12 +76,20 @@ class Sample:
             curve=self.curve[rows],
             site=self.site[rows],
             demands={name: values[rows] for name, values in self.demands.items()},
+            cause=self.cause[rows],
+            way=self.way[rows],
         )
 
-    def standing(self, times: Integers | None = None) -> Self:
-        """The runs that did not collapse, with each recording as many `times` as it was drawn."""
-        copies = ~self.collapsed * (1 if times is None else times[self.recording])
-        return self.take(np.repeat(np.arange(self.im.size), copies))
+    def copies(self, resample: Resample | None) -> Integers:
+        """Of each run. A resample takes one of the ways, and so shows how far they differ."""
+        if resample is None:
+            return np.ones(self.im.size, dtype=np.intp)
+        return resample.times[self.recording] * (self.way == resample.number % self.ways)
+
+    def standing(self, resample: Resample | None = None) -> Self:
+        """The runs that did not collapse, as they are or as a resample draws them."""
+        rows = np.repeat(np.arange(self.im.size), ~self.collapsed * self.copies(resample))
+        return self.take(rows)
 
     def require_stripes(self) -> None:
         runs = np.unique(self.im, return_counts=True)[1]

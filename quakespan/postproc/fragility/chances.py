@@ -24,7 +24,7 @@ def reliability_index(chance: ArrayLike) -> Floats:
 def system_bounds(reached: ArrayLike) -> tuple[Floats, Floats]:
     """First-order bounds on the chance that any row fails, if none makes another less likely."""
     chances = _chances(reached)
-    return chances.max(axis=0), 1 - np.prod(1 - chances, axis=0)
+    return chances.max(axis=0, initial=0), 1 - np.prod(1 - chances, axis=0)
 
 
 def _chances(values: ArrayLike) -> Floats:

@@ -13,7 +13,7 @@ from quakespan.postproc.demand.whole_bridge import Response
 
 
 @cache
-def _evenly_spread(dimensions: int, count: int) -> Floats:
+def evenly_spread(dimensions: int, count: int) -> Floats:
     points = qmc.Sobol(dimensions, seed=0).random(count)
     return ndtri(np.clip(points.T, 1e-12, 1 - 1e-12))
 
@@ -31,7 +31,9 @@ def system_chance(
     `members` are the members' own chances, by quadrature. The draws only tell how far their
     failures overlap, so a small chance is as accurate as a large one.
     """
-    z = dependence.correlate(_evenly_spread(len(dependence.edps), draws))
+    if not system.members:
+        return np.zeros(im.size)
+    z = dependence.correlate(evenly_spread(len(dependence.edps), draws))
     nearest = dependence.nearest(im)
     demands = {
         name: response.demands[name].quantile(im[:, None], z[nearest, dependence.edps.index(name)])

@@ -12,6 +12,7 @@ from quakespan.postproc.demand.correlation import Dependence
 from quakespan.postproc.demand.empirical import Scores
 from quakespan.postproc.demand.whole_bridge import Response
 from quakespan.postproc.hazard.curves import Bins
+from quakespan.postproc.loss.rebuilding import Rebuilding
 
 COLLAPSE = "collapse"
 MOST_YEARS = 20_000_000
@@ -20,18 +21,17 @@ _BATCH = 20_000
 _NEGLIGIBLE = 1e-4  # of the expected annual loss
 
 
-def loss_given_intensity(
-    response: Response, mechanisms: Sequence[Mechanism], replacement: Cost, im: Floats, grid: Scores
-) -> dict[str, Floats]:
-    """The mean loss in one earthquake, by mechanism. A collapse replaces the repairs."""
-    fallen = response.collapse(im)
-    losses = {}
-    for mechanism in mechanisms:
+def repairs_given_intensity(
+    response: Response, mechanisms: Sequence[Mechanism], im: Floats, grid: Scores
+) -> Floats:
+    """The mean cost of mending each mechanism, if the bridge stands, however much that is."""
+    repairs = np.zeros((len(mechanisms), im.size))
+    for index, mechanism in enumerate(mechanisms):
         parts = [response.demands[name].outcomes(im, grid) for name in mechanism.components]
         values, chances = (np.hstack(each) for each in zip(*parts, strict=True))
         reached = np.einsum("sij,ij->si", mechanism.reached(values), chances)
-        losses[mechanism.name] = (1 - fallen) * (mechanism.cost_increments @ reached)
-    return losses | {COLLAPSE: fallen * replacement.mean}
+        repairs[index] = mechanism.cost_increments @ reached
+    return repairs
 
 
 def damaging(bins: Bins, mean_loss: Floats) -> Bins:
@@ -71,7 +71,7 @@ def simulate_years(
     response: Response,
     dependence: Dependence,
     mechanisms: Sequence[Mechanism],
-    replacement: Cost,
+    rebuilding: Rebuilding,
     bins: Bins,
     *,
     years: int,
@@ -92,9 +92,10 @@ def simulate_years(
         size = min(remaining, _BATCH)
         remaining -= size
         im = random.choice(bins.im, size, p=bins.rate / bins.rate.sum())
-        repairs = draw_repairs(response, mechanisms, im, dependence.draw(im, random), random)
-        rebuilt = _draw(np.full(size, replacement.mean), replacement.cov, random)
-        fallen = random.random(size) < response.collapse(im)
+        z = dependence.draw(im, random)
+        repairs = draw_repairs(response, mechanisms, rebuilding, im, z, random)
+        rebuilt = _draw(np.full(size, rebuilding.cost.mean), rebuilding.cost.cov, random)
+        fallen = (random.random(size) < response.collapse(im)) | np.isinf(repairs)
         np.add.at(losses, random.integers(years, size=size), np.where(fallen, rebuilt, repairs))
     return SimulatedYears(losses)
 
@@ -102,16 +103,23 @@ def simulate_years(
 def draw_repairs(
     response: Response,
     mechanisms: Sequence[Mechanism],
+    rebuilding: Rebuilding,
     im: Floats,
     z: Mapping[str, Floats],
     random: np.random.Generator,
 ) -> Floats:
-    """The cost of each earthquake that the bridge survives, given its demands' normal scores."""
+    """The cost of each earthquake that the bridge survives, given its demands' normal scores.
+
+    It is infinite where the bridge is replaced instead.
+    """
     repairs = np.zeros(im.size)
     for mechanism in mechanisms:
         demands = [response.demands[x].quantile(im, z[x]) for x in mechanism.components]
         repairs += _repair(mechanism, np.concatenate(demands), random).reshape(-1, im.size).sum(0)
-    return repairs
+    if leaning := rebuilding.demolition:
+        drift = response.demands[leaning.edp].quantile(im, z[leaning.edp])
+        repairs[random.random(im.size) < leaning.reached(drift)[0]] = np.inf
+    return np.where(repairs > rebuilding.limit, np.inf, repairs)
 
 
 def _repair(mechanism: Mechanism, demand: Floats, random: np.random.Generator) -> Floats:

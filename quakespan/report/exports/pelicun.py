@@ -17,6 +17,8 @@ from quakespan.report.content import Content
 from quakespan.report.exports.identifiers import identifiers
 from quakespan.report.writing import write_csv, writing
 
+_WAYS = 5
+
 
 def write_pelicun(content: Content, folder: Path) -> list[Path]:
     """Demands at each level, and the components with their fragilities and repair costs.
@@ -26,7 +28,7 @@ def write_pelicun(content: Content, folder: Path) -> list[Path]:
     ask = content.question
     names = identifiers((each.name for each in ask.mechanisms), ".", [COLLAPSE])
     parts = [_component(COLLAPSE, 1)]
-    fragilities = [_fragility(COLLAPSE, "One|collapse", "unitless", [Lognormal(0.5, 0)])]
+    fragilities = [fragility_row(COLLAPSE, "One|collapse", "unitless", [Lognormal(0.5, 0)])]
     costs = [_consequence(COLLAPSE, [ask.replacement])] if ask.replacement else []
     sources = {}
     for each in ask.mechanisms:
@@ -36,7 +38,7 @@ def write_pelicun(content: Content, folder: Path) -> list[Path]:
         )
         parts.append(_component(name, len(each.components)))
         fragilities.append(
-            _fragility(name, f"{kind}|{name}", unit, [x.capacity for x in each.states])
+            fragility_row(name, f"{kind}|{name}", unit, [x.capacity for x in each.states])
         )
         costs.append(_consequence(name, [state.cost for state in each.states]))
         for place, component in enumerate(each.components, 1):
@@ -61,9 +63,9 @@ def write_pelicun(content: Content, folder: Path) -> list[Path]:
 
 
 def _samples(content: Content) -> list[tuple[float, Sample, float]]:
-    """Each level's runs and chance of collapse. A cloud or an IDA is first cut into stripes."""
+    """Each level's runs and chance of collapse. Runs that share no levels are made stripes."""
     ask = content.question
-    runs = Sample.of(content.table, content.edps, ask.unfinished)
+    runs = Sample.of(content.table, {x: content.edps[x] for x in ask.needed}, ask.unfinished)
     if not runs.im.size:
         raise QuakespanError("no run has finished, so there are no demands to export")
     if ask.method == "stripes":
@@ -78,6 +80,8 @@ def _samples(content: Content) -> list[tuple[float, Sample, float]]:
     for level in np.unique(cut.im):
         rows, fallen = np.flatnonzero(cut.im == level), float(collapse(np.array([level]))[0])
         stripe = cut.take(rows)
+        if ask.method == "auto":  # enough of the ways that each record may have gone
+            stripe = stripe.take(np.flatnonzero(stripe.way < _WAYS))
         if ask.method == "ida":  # its stripes hold only the curves that stand
             count = round(rows.size * fallen / max(1 - fallen, 1e-3))
             stripe = cut.take(np.append(rows, np.full(count, rows[0])))
@@ -98,7 +102,9 @@ def _component(name: str, count: int) -> dict[str, Any]:
     }
 
 
-def _fragility(name: str, kind: str, unit: str, states: Sequence[Distribution]) -> dict[str, Any]:
+def fragility_row(
+    name: str, kind: str, unit: str, states: Sequence[Distribution]
+) -> dict[str, Any]:
     row = {"ID": name, "Incomplete": 0, "Demand-Type": kind, "Demand-Unit": unit}
     row |= {"Demand-Offset": 0, "Demand-Directional": 1}
     for number, capacity in enumerate(states, 1):

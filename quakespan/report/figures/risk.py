@@ -47,7 +47,8 @@ def fragilities(content: Content) -> Figure:
         axes.set(xlabel=content.im_label, ylabel="Probability")
         axes.set(xlim=(0, top), ylim=(-0.03, 1.03))
         legend_under(axes, points, labels[name])
-    styles = {"observed": {"marker": "o", "linestyle": ""}, "fitted lognormal": {}}
+    seen = "from each record's runs" if content.question.method == "auto" else "observed"
+    styles = {seen: {"marker": "o", "linestyle": ""}, "fitted lognormal": {}}
     if found.im is not None:
         styles["demand model, which gives the rates"] = {"linestyle": "--"}
         styles |= {"first-order bounds": {"linestyle": ":"}} if found.systems else {}

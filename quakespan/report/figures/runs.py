@@ -45,7 +45,7 @@ def demands(content: Content) -> Figure:
         titled(axes, title)
         axes.set(xlabel=content.im_label, ylabel=f"Largest [{unit}]")
         if axes.lines:
-            if method == "ida":
+            if method in ("ida", "auto"):
                 _curves(axes, content.table, name, factor)
             log_axes(axes, "xy")
             _model(axes, content, name, factor)

@@ -77,6 +77,7 @@ def fragility_curves(content: Content) -> pd.DataFrame:
                 "fitted": state.fragility.cdf(found.im) if state.fragility else nothing[0],
                 "lower_bound": bounds[0],
                 "upper_bound": bounds[1],
+                "own_probability": state.own.modelled if state.own else nothing[0],
             }
             table = pd.DataFrame({"mechanism": state.mechanism, "state": state.state} | columns)
             table.loc[state.modelled % 1 == 0, "reliability_index"] = np.nan  # it is infinite

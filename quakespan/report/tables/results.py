@@ -7,8 +7,9 @@ import pandas as pd
 
 from quakespan.analysis.static.results import Pushover
 from quakespan.postproc.assessment.intervals import Interval
-from quakespan.postproc.assessment.results import LossFinding, StateFinding
-from quakespan.report.content import Content, Extra
+from quakespan.postproc.assessment.results import LossFinding, OwnFinding, StateFinding
+from quakespan.report.content import Content, Extra, Placement
+from quakespan.report.tables import decisions
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -49,6 +50,23 @@ def state_row(found: StateFinding) -> dict[str, Any]:
         **_ends("dispersion", found.dispersion_interval),
         "basis": found.basis,
         "note": found.no_fragility,
+        "records_to_halve": rate and rate.more_records,
+        **_own(found.own),
+    }
+
+
+def _own(own: OwnFinding | None) -> dict[str, Any]:
+    if own is None:
+        return {}
+    return {
+        "own_annual_rate": own.rate,
+        **_ends("own_annual_rate", own.interval),
+        "own_annual_rate_least": own.least_rate,
+        "own_median": own.fragility and own.fragility.median,
+        "own_dispersion": own.fragility and own.fragility.dispersion,
+        "own_note": own.no_fragility,
+        "runs_reaching": round(own.runs, 2),
+        "never_reached": own.never_reached,
     }
 
 
@@ -61,6 +79,7 @@ def _states(content: Content, columns: str) -> pd.DataFrame:
 
 def fragility(content: Content) -> pd.DataFrame:
     ends = "median_low median_high dispersion_low dispersion_high"
+    ends += " own_median own_dispersion own_note"
     table = _states(content, f"median dispersion basis note {ends}")
     table.insert(2, "im", content.measure.name)
     table.insert(4, "unit", content.measure.unit)
@@ -69,8 +88,11 @@ def fragility(content: Content) -> pd.DataFrame:
 
 def damage_rates(content: Content) -> pd.DataFrame:
     shares = "share_below_levels share_above_levels share_from_collapse share_outside_curve"
+    ends = "annual_rate_low annual_rate_high records_to_halve"
+    own = "own_annual_rate own_annual_rate_low own_annual_rate_high own_annual_rate_least"
     return _states(
-        content, f"annual_rate return_period_years {shares} annual_rate_low annual_rate_high"
+        content,
+        f"annual_rate return_period_years {shares} {ends} {own} runs_reaching never_reached",
     )
 
 
@@ -99,6 +121,7 @@ def loss(content: Content) -> pd.DataFrame:
 def _loss_summary(found: LossFinding) -> dict[str, Any]:
     return {
         "interval": found.interval,
+        "records_to_halve": found.more_records,
         "by_mechanism": found.by_mechanism,
         "mechanism_intervals": found.mechanism_intervals,
         "share_below_levels": found.below_levels,
@@ -115,15 +138,28 @@ def _loss_summary(found: LossFinding) -> dict[str, Any]:
     }
 
 
+def _placement(found: Placement) -> dict[str, Any]:
+    errors = found.errors
+    return {
+        "runs": found.runs,
+        "max_runs": found.max_runs,
+        "stopped": found.stopped,
+        "least_settled": errors and errors.result,
+        "placing_error": errors and errors.placing,
+        "sampling_error": errors and errors.sampling,
+    }
+
+
 def summary(content: Content) -> dict[str, Any]:
     header, found, ask = content.results.header, content.assessment, content.question
-    first = found.governing
+    first, closure = found.governing, found.closure
     return {
         "bridge": content.name,
         "im": header.im,
         "im_unit": header.im_unit,
         "runs": content.results.counts() | {"pending": content.pending},
-        "method": ask.method,
+        "method": "stripes" if ask.method == "auto" else ask.method,
+        "automatic_levels": _placement(content.placement) if content.placement else None,
         "demand_model": ask.demand_model,
         "intervals": {
             "confidence": ask.confidence,
@@ -139,6 +175,15 @@ def summary(content: Content) -> dict[str, Any]:
         "expected_annual_loss": found.expected_annual_loss,
         "currency": content.currency,
         "loss": found.loss and _loss_summary(found.loss),
+        "closure": closure
+        and {
+            "expected_days_a_year": closure.expected_days,
+            "interval": closure.interval,
+            "indirect_annual_loss": closure.indirect_loss,
+            "exceedance": decisions.closure(content).to_dict("records"),
+        },
+        "collapse_causes": decisions.collapse_causes(content).to_dict("records"),
+        "priorities": decisions.priorities(content).to_dict("records"),
         **summaries(content.extras),
         "cautions": found.cautions,
         "assumptions": [each._asdict() for each in content.assumptions],

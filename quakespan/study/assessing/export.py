@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from quakespan.errors import InputError, suggest
+from quakespan.report.exports.hazus import write_hazus
 from quakespan.report.exports.openquake import write_openquake
 from quakespan.report.exports.pelicun import write_pelicun
 from quakespan.study.assessing.stored_runs import assess_each
 from quakespan.study.running.single_runs import export_openseespy
 from quakespan.study.study import Study
 
-_WRITERS = {"pelicun": write_pelicun, "openquake": write_openquake}
+_WRITERS = {"pelicun": write_pelicun, "openquake": write_openquake, "hazus": write_hazus}
 FORMATS = ("openseespy", *_WRITERS)
 
 

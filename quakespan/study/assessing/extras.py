@@ -10,12 +10,14 @@ import pandas as pd
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
 from quakespan.postproc.reliability.scour_risk import ScourRisk
+from quakespan.report.benefit import benefit
 from quakespan.report.best_case import choices
 from quakespan.report.content import Content, Extra
 from quakespan.report.pile_reliability import reliability_extra
 from quakespan.report.scour import Design, scour_extra
 from quakespan.study.indices import Indices
 from quakespan.study.keys.column_damage import AlikeColumns
+from quakespan.study.keys.plan import case_costs
 from quakespan.study.keys.scour import ScourKeys
 from quakespan.study.keys.study_file import StudyKeys
 
@@ -56,6 +58,10 @@ def of_sweep(
     """`depths` are those of the scour in each case."""
     labels = product(*(sweep.labels for sweep in keys.sweep))
     places = {name: (x[0], ", ".join(x[1:])) for name, x in zip(cases, labels, strict=True)}
+    if (terms := keys.retrofit) and (
+        weighed := benefit(cases, case_costs(keys.sweep), terms.discount_rate, terms.life)
+    ):
+        yield weighed
     if keys.scour:
         yield _scour(keys.scour, keys.assessment.seed, file, np.array(depths), cases)
     else:

@@ -6,8 +6,10 @@ import numpy as np
 
 from quakespan.postproc.assessment.assess import assess_table
 from quakespan.postproc.assessment.settings import Question
+from quakespan.postproc.fragility import hazus
 from quakespan.postproc.hazard.sources import SourceHazard
-from quakespan.report.content import Content
+from quakespan.records.measures import parse_measure
+from quakespan.report.content import Content, Placement
 from quakespan.report.outputs import write_outputs
 from quakespan.store.results import Results
 from quakespan.study.assessing import assumptions, extras
@@ -18,13 +20,13 @@ _LARGE_SCALE = 5.0
 _POOR_FIT = 1.5  # a ratio of rates
 
 
-def assess_runs(study: Study, results: Results, pending: int, cautions: list[str]) -> Content:
+def assess_runs(
+    study: Study, results: Results, pending: int, cautions: list[str], placement: Placement | None
+) -> Content:
     """`cautions` are about the runs themselves, and come first."""
-    table, loss = study.indices.added_to(results.table()), study.keys.loss
-    for group in study.columns:
-        table = group.added_to(table)
+    table, loss = study.table(results), study.keys.loss
     found = assess_table(table, study.edps, study.question)
-    found.cautions[:0] = cautions
+    found.cautions[:0] = [*cautions, *(placement.cautions() if placement else ())]
     found.cautions += input_cautions(study.question, results)
     found.cautions += study.suite.cautions()
     marked = [each for file in study.files for each in assumptions.marked(file)]
@@ -41,6 +43,7 @@ def assess_runs(study: Study, results: Results, pending: int, cautions: list[str
         table=table,
         edps=study.edps,
         pending=pending,
+        placement=placement,
         question=study.question,
         assessment=found,
         extras=(
@@ -59,6 +62,8 @@ def assess_runs(study: Study, results: Results, pending: int, cautions: list[str
 def input_cautions(ask: Question, results: Results) -> Iterator[str]:
     if ask.hazard is None:
         yield "The study has no [hazard], so no rates or losses are given."
+    if ask.hazus_class and parse_measure(hazus.MEASURE).name not in results.header.measures:
+        yield f"The curves of {ask.hazus_class} are not drawn: the runs have no {hazus.MEASURE}."
     for curve in (ask.hazard, *(each.hazard for each in ask.sets)):
         if isinstance(curve, SourceHazard) and curve.out_of_range:
             inputs = ", ".join(curve.out_of_range)

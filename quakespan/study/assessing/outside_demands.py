@@ -11,7 +11,8 @@ import pandas as pd
 from quakespan.errors import InputError, suggest
 from quakespan.postproc.assessment.assess import assess_table
 from quakespan.postproc.assessment.results import Assessment
-from quakespan.postproc.demand.runs import Method
+from quakespan.postproc.demand.empirical import FEWEST_RUNS
+from quakespan.postproc.demand.runs import Method, Plan
 from quakespan.records.measures import Measure, needs_period, parse_measure
 from quakespan.report.content import Content
 from quakespan.report.outputs import write_outputs
@@ -34,6 +35,10 @@ from quakespan.units import in_unit
 class _PlanKeys(Table):
     im: MeasureName
     method: Method = "stripes"
+
+    @property
+    def plan(self) -> Method:
+        return self.method
 
 
 class _Keys(QuestionKeys):
@@ -71,6 +76,10 @@ def assess_file(path: Path, demands: Path, overrides: Mapping[str, Any]) -> tupl
     table = results.table()
     for name, column in edps.items():  # a file may have rounded a broken part's demand down
         table[name] = table[name].mask(table[name] >= column.ceiling * (1 - 1e-6), column.ceiling)
+    plan = data["analysis"]
+    if ask.method == "stripes" and plan.get("levels", "auto" * ("model" in data)) == "auto":
+        shared = table.groupby("im")["record"].size().min() >= FEWEST_RUNS
+        ask = ask if shared or not read.tells_records else replace(ask, method="auto")
     _check_plan(table, ask.method, demands, path)
     found = assess_table(table, edps, ask)
     found.cautions += [*_cautions(read), *input_cautions(ask, results)]
@@ -124,7 +133,7 @@ def _with_ceilings(edps: dict[str, EdpColumn], stated: Mapping[str, Any]) -> dic
     return {name: replace(x, ceiling=ceilings.get(x.group, x.ceiling)) for name, x in edps.items()}
 
 
-def _check_plan(table: pd.DataFrame, method: Method, demands: Path, study: Path) -> None:
+def _check_plan(table: pd.DataFrame, method: Plan, demands: Path, study: Path) -> None:
     if table["case"].nunique() > 1:
         raise InputError(f"{demands}: holds several cases; assess each from a table of its own")
     is_ida = len(table) >= 2 * table.groupby(["record", "sample"]).ngroups

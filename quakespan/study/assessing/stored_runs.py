@@ -51,21 +51,23 @@ def assess_all(study: Study) -> tuple[dict[str, Content], list[Extra]]:
 
 
 def _assess_case(study: Study, stored: Stored, of_bridge: list[str]) -> Content:
-    results, pending = stored.results(study)
+    results, pending, rounds = stored.results(study)
     if not results.runs:
         case = f' (the case "{study.case}")' if study.case else ""
         raise InputError(
             f"{study.results_file}: holds no run of this bridge, records and solver{case}; make "
             f"them with `quakespan run {study.path}`"
         )
-    cautions = list(_cautions(study.model, results, pending))
-    cautions += [each for suite, _ in study.suites[1:] for each in suite.cautions()]
-    return assess_runs(study, results, pending, cautions + of_bridge)
-
-
-def _cautions(model: Model, results: Results, pending: int) -> Iterator[str]:
+    cautions = list(_cautions(study.model, results))
     if pending:
-        yield f"{pending} of the study's runs have not been made yet."
+        about = "Up to " * (study.keys.method == "auto")
+        cautions.insert(0, f"{about}{pending} of the study's runs have not been made yet.")
+    cautions += [each for suite, _ in study.suites[1:] for each in suite.cautions()]
+    placement = None if pending else rounds.placement(study.case)
+    return assess_runs(study, results, pending, cautions + of_bridge, placement)
+
+
+def _cautions(model: Model, results: Results) -> Iterator[str]:
     if flagged := [name for name, run in results.runs.items() if run.outcome.flag]:
         yield (
             f"{len(flagged)} of the runs gained energy or gave NaN, so their demands may not be "

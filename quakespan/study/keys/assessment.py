@@ -1,37 +1,29 @@
 """The tables of a study file that ask something of its runs."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from quakespan.postproc.assessment.settings import DemandModel, FragilityFit, Question, RecordSet
-from quakespan.postproc.capacity.damage_states import Cost
+from quakespan.postproc.capacity.damage_states import Cost, Mechanism
 from quakespan.postproc.demand.correlation import Correlation
 from quakespan.postproc.demand.lognormal import Dispersion
-from quakespan.postproc.demand.runs import Method, Policy
-from quakespan.postproc.loss.annual import COLLAPSE, MOST_YEARS
+from quakespan.postproc.demand.runs import Plan, Policy
+from quakespan.postproc.fragility.hazus import GRADES, system_name
+from quakespan.postproc.loss.annual import COLLAPSE
+from quakespan.postproc.loss.closure import Closure
+from quakespan.postproc.loss.rebuilding import BEYOND_REPAIR, DEMOLITION
 from quakespan.records.measures import Measure
-from quakespan.schema import KeyFault, Switch, Table, Whole, under
+from quakespan.schema import KeyFault, Table, Whole, under
 from quakespan.store.runs import EdpColumn
 from quakespan.study.keys.column_damage import AlikeColumns
-from quakespan.study.keys.damage import CostScatter, DamageKeys, SystemKeys
+from quakespan.study.keys.consequences import ClosureKeys, HazusKeys, LossKeys
+from quakespan.study.keys.damage import DamageKeys, SystemKeys
 from quakespan.study.keys.hazard import HazardKeys, NoHazard, hazard_curve
 from quakespan.units import Positive, Ratio
-
-
-class LossKeys(Table):
-    replacement_cost: Positive
-    """What a collapse costs."""
-    replacement_cov: CostScatter = 0.0
-    """Its coefficient of variation."""
-    currency: str = "USD"
-    """A label."""
-    years: Annotated[Whole, Field(ge=1000, le=MOST_YEARS)] = 1_000_000
-    """Simulated for the loss curve."""
-    sensitivity: Switch = False
-    """Repeats the loss without each layer of uncertainty."""
 
 
 class AssessmentKeys(Table):
@@ -42,7 +34,7 @@ class AssessmentKeys(Table):
     demand: DemandModel | None = None
     """The demand model; by default `"cloud"` for a cloud, and else `"empirical"`."""
     dispersion: Dispersion | None = None
-    """Of a `"smooth"` model (by default `"peaked"`) or a `"cloud"` (`"constant"`)."""
+    """Of a `"smooth"` model (by default, the data choose) or a `"cloud"` (`"constant"`)."""
     fragility: FragilityFit = "likelihood"
     """How the curves are fitted."""
     correlation: Correlation = "ranks"
@@ -83,12 +75,16 @@ class QuestionKeys(Table):
     """Runs that get a demand model of their own."""
     loss: LossKeys | None = None
     """Without it, there is no loss."""
+    closure: ClosureKeys | None = None
+    """Days of closure, and what they cost."""
+    hazus: HazusKeys | None = None
+    """The whole bridge's damage, in Hazus's four grades."""
     assessment: AssessmentKeys = AssessmentKeys()
     """The statistical methods."""
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
-        names = [COLLAPSE]
+        names = [COLLAPSE, BEYOND_REPAIR, DEMOLITION, *map(system_name, GRADES * bool(self.hazus))]
         for key in ("damage", "system"):
             for index, table in enumerate(getattr(self, key)):
                 if table.name in names:
@@ -115,10 +111,24 @@ class QuestionKeys(Table):
             raise KeyFault("assessment.dispersion", 'a cloud takes "constant" or "power-law"')
         return self
 
+    @model_validator(mode="after")
+    def _closures_agree(self) -> Self:
+        for index, damage in enumerate(self.damage):
+            days = max((state.closure_days for state in damage.states), default=0)
+            if days and not self.closure:
+                raise KeyFault("closure", "is missing; with closure_days, state its collapse_days")
+            if self.closure and days > self.closure.collapse_days:
+                raise KeyFault(
+                    "closure.collapse_days",
+                    f"must be {days:g} or more, as a state of damage[{index}] is closed so long",
+                )
+        return self
+
     @property
-    def method(self) -> Method:
-        """How the runs are planned: `analysis.method`, in a file that has it."""
-        return getattr(getattr(self, "analysis", None), "method", None) or "stripes"
+    def method(self) -> Plan:
+        """How the runs are planned, in a file that says so."""
+        plan: Plan = getattr(getattr(self, "analysis", None), "plan", None) or "stripes"
+        return plan
 
     def question(
         self,
@@ -128,23 +138,31 @@ class QuestionKeys(Table):
         folder: Path,
         columns: Sequence[AlikeColumns] = (),
         left_out: Collection[str] = (),
+        fatal: Mapping[str, Collection[str]] | None = None,
     ) -> Question:
         """Checks the tables against the runs' EDPs and intensity measure, before any run.
 
         `measure` reads the name of an intensity measure, and paths are relative to `folder`. The
-        damage that is named in `left_out` is not assessed.
+        damage that is named in `left_out` is not assessed. `fatal` has the causes of collapse that
+        are each EDP's own.
         """
-        keys, loss = self.assessment, self.loss
+        keys, loss, closure = self.assessment, self.loss, self.closure
         with under("hazard"):
             hazard = hazard_curve(self.hazard, im, measure, folder)
-        mechanisms, systems, sets = [], [], []
+        mechanisms: list[Mechanism] = []
+        systems, sets = [], []
         for index, damage in enumerate(self.damage):
             with under(f"damage[{index}]"):
                 if damage.name not in left_out:
                     mechanisms += damage.mechanisms(edps, keys.seed, columns)
+        mechanisms = [_with_causes(each, edps, fatal or {}) for each in mechanisms]
         for index, system in enumerate(self.system):
             with under(f"system[{index}]"):
                 systems.append(system.system(mechanisms))
+        with under("hazus"):
+            systems += self.hazus.systems(mechanisms) if self.hazus else ()
+        with under("loss.demolition"):
+            demolition = loss.demolition.mechanism(edps) if loss and loss.demolition else None
         for index, each in enumerate(self.sets):
             with under(f"sets[{index}].hazard"):
                 own = hazard_curve(each.hazard, im, measure, folder)
@@ -160,5 +178,19 @@ class QuestionKeys(Table):
             method=self.method,
             systems=tuple(systems),
             sets=tuple(sets),
+            beyond_repair=loss.replace_above if loss else 1.0,
+            demolition=demolition,
+            closure=Closure(closure.collapse_days, closure.cost_per_day) if closure else None,
+            graded=bool(self.hazus),
+            hazus_class=(self.hazus and self.hazus.bridge_class) or "",
             **dict(keys),
         )
+
+
+def _with_causes(
+    mechanism: Mechanism, edps: Mapping[str, EdpColumn], fatal: Mapping[str, Collection[str]]
+) -> Mechanism:
+    """In another program's table, a cause is a mechanism's own if it has its name or its EDP's."""
+    names = (mechanism.name, edps[mechanism.edp].group, *mechanism.components)
+    causes = (cause for name in mechanism.components for cause in fatal.get(name, ()))
+    return replace(mechanism, fatal=frozenset([*names, *causes]))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -19,6 +20,7 @@ from quakespan.study.keys.column_damage import AlikeColumns, ColumnModel
 from quakespan.units import Positive, Ratio, in_unit
 
 CostScatter = Annotated[Ratio, Field(le=0.5)]  # beyond it, a normal cost is often negative
+Days = Annotated[Ratio, Field(le=10_000)]
 _LARGEST_CAPACITY = {"m": 10.0}
 
 
@@ -45,6 +47,8 @@ class StateKeys(Table):
     """The whole repair of one component in this state."""
     cost_cov: CostScatter = 0.0
     """Its coefficient of variation."""
+    closure_days: Days = 0.0
+    """For which this state closes the bridge; see `[closure]`."""
 
     @model_validator(mode="after")
     def _scatters_in_one_way(self) -> Self:
@@ -82,7 +86,9 @@ class StateKeys(Table):
         else:
             capacity = scaled(Normal(self.bias, self.bias * (self.cov or 0.0)), predicted)
         cost = Cost(self.cost, self.cost_cov)
-        return DamageState(self.name, capacity, cost, float(np.median(predicted)))
+        return DamageState(
+            self.name, capacity, cost, float(np.median(predicted)), self.closure_days
+        )
 
 
 class DamageKeys(Table):
@@ -104,6 +110,12 @@ class DamageKeys(Table):
         for key in () if self.of_columns else ("edp", "states"):
             if not getattr(self, key):
                 raise KeyFault(key, "is missing; add it")
+        for index, (light, heavy) in enumerate(pairwise(self.states), 1):
+            if heavy.closure_days < light.closure_days:
+                raise KeyFault(
+                    f"states[{index}].closure_days",
+                    f"must be {light.closure_days:g} or more, as in the lighter state before it",
+                )
         return self
 
     @property
@@ -174,6 +186,14 @@ class DamageKeys(Table):
         return tuple(states)
 
 
+def states_by_name(mechanisms: Sequence[Mechanism]) -> dict[str, tuple[Mechanism, int]]:
+    return {
+        f"{each.name} {state.name}": (each, place)
+        for each in mechanisms
+        for place, state in enumerate(each.states)
+    }
+
+
 class SystemKeys(Table):
     """`states` are named as the report names them: a mechanism, a space, and its state."""
 
@@ -183,11 +203,7 @@ class SystemKeys(Table):
     """It fails when any is reached: `["piers II", "keys V"]`."""
 
     def system(self, mechanisms: Sequence[Mechanism]) -> System:
-        known = {
-            f"{each.name} {state.name}": (each, place)
-            for each in mechanisms
-            for place, state in enumerate(each.states)
-        }
+        known = states_by_name(mechanisms)
         for index, name in enumerate(self.states):
             if name not in known:
                 raise KeyFault(f"states[{index}]", f"is not a damage state; {suggest(name, known)}")

@@ -9,7 +9,7 @@ from quakespan.analysis.settings import Solver
 from quakespan.schema import KeyFault
 from quakespan.study.keys.assessment import QuestionKeys
 from quakespan.study.keys.indices import IndexKeys
-from quakespan.study.keys.plan import AnalysisKeys, SweepKeys
+from quakespan.study.keys.plan import AnalysisKeys, RetrofitKeys, SweepKeys
 from quakespan.study.keys.records.suite import RecordKeys
 from quakespan.study.keys.reliability import ReliabilityKeys
 from quakespan.study.keys.sampling import SamplingKeys
@@ -31,6 +31,8 @@ class StudyKeys(QuestionKeys):
     """Random properties."""
     sweep: tuple[SweepKeys, ...] = ()
     """Cases to compare. Several sweeps give every combination."""
+    retrofit: RetrofitKeys | None = None
+    """Benefit over cost."""
     indices: tuple[IndexKeys, ...] = ()
     """Damage indices, made from the stored demands."""
     scour: ScourKeys | None = None
@@ -47,4 +49,15 @@ class StudyKeys(QuestionKeys):
     def _has_records(self) -> Self:
         if self.uses_records and self.records is None:
             raise KeyFault("records", 'is missing; add [records] with suite = "p695-far-field"')
+        return self
+
+    @model_validator(mode="after")
+    def _can_weigh_retrofits(self) -> Self:
+        priced = any(each.costs for each in self.sweep)
+        if priced and not self.retrofit:
+            raise KeyFault(
+                "retrofit", "is missing; a sweep's costs need its discount_rate and life"
+            )
+        if self.retrofit and self.sweep and not (priced and self.loss):
+            raise KeyFault("retrofit", "needs a [loss], and a [[sweep]] that has costs")
         return self

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from quakespan.analysis.plans.traces import Trace
+from quakespan.analysis.plans.traces import Trace, survey
 from quakespan.analysis.workers.jobs import opensees_version
 from quakespan.errors import InputError
 from quakespan.models.columns.sections import MOST_FIBERS, ConcreteSection
@@ -59,9 +60,10 @@ def verify(
         with locked(folder):
             header = replace(study.header(opensees), study=cases[0].header(opensees).study)
             archive = Archive(folder / FILE_NAME, header)
-            execution.complete([replace(x, nudge=nudge) for x in traces], archive, lambda: None)
+            nudged = [replace(each, nudge=nudge) for each in traces]
+            execution.complete(partial(survey, nudged), archive, lambda: None)
         repeats.append(archive.results)
-    table = compare(coarse, repeats[0], repeats[1], study.keys.analysis.method == "stripes")
+    table = compare(coarse, repeats[0], repeats[1], study.keys.method == "stripes")
     write_csv(table, study.results_folder / "verify.csv")
     return table
 
@@ -80,10 +82,12 @@ def _sample(traces: list[Trace], coarse: pd.DataFrame, count: int) -> Iterator[T
     """Traces spread evenly through each set of records, at the scales that they were run at."""
     made = coarse.groupby(["sample", "record"])
     ims = {key: rows["im"].tolist() for key, rows in made}
+    scales = {key: rows["scale"].tolist() for key, rows in made}
     sets: dict[object, list[Trace]] = {}
     for trace in traces:
-        if levels := ims.get((trace.variant.sample, trace.record.name)):
+        if levels := ims.get(key := (trace.variant.sample, trace.record.name)):
             fixed = replace(trace, ida=None, levels=levels) if trace.ida else trace
+            fixed = replace(trace, scales=scales[key]) if trace.placed else fixed
             sets.setdefault(tuple(trace.levels), []).append(fixed)
     for each in sets.values():
         places = np.unique((np.arange(count) + 0.5) * len(each) // count)

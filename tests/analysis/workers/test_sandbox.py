@@ -32,8 +32,9 @@ def test_a_run_that_exits_or_hangs_costs_that_run_alone(oscillator, shaking):
         ),
         *(job(f"fine {seed}", oscillator(1.0), shaking(seed)) for seed in range(3)),
     ]
-    with local_workers(2) as run_all:
-        outcomes = {run.label.run: run.outcome for run in run_all(jobs)}
+    with local_workers(2) as workers:
+        workers.submit(jobs)
+        outcomes = {run.label.run: run.outcome for run in (workers.take() for _ in jobs)}
     assert [outcomes[each.label.run].status for each in jobs] == [
         "crashed",
         "timed_out",

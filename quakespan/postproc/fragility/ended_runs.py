@@ -1,0 +1,84 @@
+"""What the runs that ended in collapse tell of each part, and of what ended them.
+
+Such a run shows that a demand was at least what it had come to. Kaplan and Meier's estimate hands
+its weight on to the runs of its level whose demands were greater.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from quakespan.arrays import Flags, Floats
+from quakespan.postproc.capacity.damage_states import Mechanism
+from quakespan.postproc.demand.runs import Integers, Resample, Sample
+
+_RUNS_A_GROUP, _MOST_GROUPS = 30, 20
+
+
+class Endings(NamedTuple):
+    """Given a collapse, with a column for each intensity."""
+
+    seen: Floats
+    """The chance that each state had been reached by then."""
+    further: Floats
+    """How much likelier it is than in a run that stands, as a share of what that leaves."""
+    causes: Floats
+
+
+def own_demands(runs: Sample, mechanism: Mechanism) -> tuple[Floats, Flags]:
+    """Each run's demand, and whether that is all of it. One that ended a run has no limit."""
+    own = runs.collapsed & np.array([x in mechanism.fatal for x in runs.cause], dtype=bool)
+    return np.where(own, np.inf, np.fmax(runs.demands[mechanism.edp], 0)), ~runs.collapsed | own
+
+
+class EndedRuns:
+    """Runs that share no levels are cut into groups of like intensity."""
+
+    def __init__(self, runs: Sample, mechanisms: Sequence[Mechanism], stripes: bool) -> None:
+        place = np.searchsorted(runs.im, runs.im)
+        if not stripes:
+            place = place * int(np.clip(place.size // _RUNS_A_GROUP, 1, _MOST_GROUPS)) // place.size
+        kept = np.flatnonzero(np.isin(place, place[runs.collapsed]))
+        self._runs = runs = runs.take(kept)
+        self._starts, self._group = np.unique(place[kept], True, True)[1:]
+        self._orders: list[tuple[Integers, Flags, Floats]] = []
+        for each in mechanisms:
+            demand, known = own_demands(runs, each)
+            order = np.lexsort((known, demand, self._group))
+            self._orders.append((order, known[order], each.reached(demand[order])))
+
+    def at(self, im: Floats, causes: Sequence[str], resample: Resample | None = None) -> Endings:
+        runs, weights = self._runs, self._runs.copies(resample).astype(float)
+        ended = weights * runs.collapsed
+        if not ended.any():
+            states = np.zeros((sum(len(x[2]) for x in self._orders), im.size))
+            return Endings(states, states, np.zeros((len(causes), im.size)))
+        fallen, standing = self._sum(ended), self._sum(weights - ended)
+        seen, further = [np.empty((0, fallen.size))], [np.empty((0, fallen.size))]
+        for order, known, reached in self._orders:
+            of_standing = self._sum(reached * (weights - ended)[order])
+            of_all = self._sum(reached * self._handed_on(weights[order], known))
+            usual = of_standing / np.maximum(standing, 1e-9)
+            chance = (of_all - of_standing) / np.maximum(fallen, 1e-9)
+            seen.append(self._sum(reached * ended[order]) / np.maximum(fallen, 1e-9))
+            further.append((chance - usual) / np.maximum(1 - usual, 1e-9))
+        shares = self._sum(np.equal.outer(np.array(causes, dtype=object), runs.cause) * ended)
+        levels = self._sum(ended * np.log(runs.im))[fallen > 0] / fallen[fallen > 0]
+        found = np.vstack(seen), np.vstack(further), shares / np.maximum(fallen, 1e-9)
+        between = np.array([np.interp(np.log(im), levels, x) for x in np.eye(levels.size)])
+        return Endings(*(np.clip(rows[:, fallen > 0], 0, 1) @ between for rows in found))
+
+    def _sum(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self._starts, axis=-1)
+
+    def _handed_on(self, weights: Floats, known: Flags) -> Floats:
+        """A run keeps its weight if no greater demand is known in its group."""
+        group = self._group
+
+        def later(values: Floats) -> Floats:
+            return np.cumsum(self._sum(values))[group] - np.cumsum(values)
+
+        hands = ~known & (later(weights * known) > 0.5)
+        growth = np.log1p(hands * weights / np.maximum(later(weights), 1))
+        return ~hands * weights * np.exp(self._sum(growth)[group] - later(growth))
