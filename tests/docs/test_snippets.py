@@ -95,7 +95,9 @@ def short_example(tmp_path, monkeypatch):
     )
     study = (copy / "study.toml").read_text()
     (copy / "study.toml").write_text(
-        study.replace("[records]", '[records]\ninclude = ["*LOS*", "*MUL*"]')
+        study.replace("[records]", '[records]\ninclude = ["*LOS*", "*MUL*"]').replace(
+            "[analysis]", "[analysis]\nmax_runs = 12"
+        )
     )
     monkeypatch.setattr(examples, "_HERE", copy.parent)
 

@@ -45,9 +45,13 @@ def test_one_worker_and_a_cut_after_every_third_run_give_the_same_runs(whole, st
 def test_a_round_is_always_queued_behind_the_one_that_is_awaited(whole):
     study, stored = whole[0], Stored.read(whole[0].results_file)
     rounds, known = Rounds(study, plan(study, stored.opensees), []), {}
-    while (left := rounds.survey(lambda label: known.get(label.run))).ready:
+
+    def lookup(label):
+        return known.get(label.run)
+
+    while (left := rounds.survey(lookup)).ready:
         assert left.in_reserve or len(known) + len(left.ready) == 14
-        known |= {x: stored.outcomes[x] for x in left.ready.keys() - left.in_reserve}
+        known.update({x: stored.outcomes[x] for x in left.ready.keys() - left.in_reserve})
     assert known.keys() == set(whole[1]["run"])
 
 
