@@ -91,7 +91,7 @@ def rough_bridge(records: int, seed: int) -> Bridge:
     if seed % 2:
         past = harsh - np.log(0.85)
         chaos = 0.3 * random.standard_normal(harsh.shape) + wander(0.4)
-        drift = np.where(past > 0, 0.25 * np.exp(1.8 * past + chaos), 0.14 * np.exp(harsh))
+        drift = np.where(past > 0, 0.33 * np.exp(1.2 * past + chaos), 0.14 * np.exp(harsh))
     closing = np.exp(harsh + 0.15 * other + wander(0.15))
 
     def bridge(record: np.ndarray, im: np.ndarray) -> pd.DataFrame:

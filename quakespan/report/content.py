@@ -128,6 +128,14 @@ class Content:
         ]
         return np.unique(im if self.has_few_levels else spread)
 
+    @cached_property
+    def reach(self) -> float:
+        """The intensity that curves are drawn to. Automatic levels go past where any still rises."""
+        top, found = 1.3 * float(self.table["im"].max()), self.assessment
+        if self.question.method != "auto" or found.im is None or found.states[-1].modelled is None:
+            return top
+        return min(top, 1.1 * float(np.interp(0.97, found.states[-1].modelled, found.im)))
+
     def at_levels(self, values: Floats) -> Floats:
         """A curve at the assessment's `im`, read at `levels`."""
         assert self.assessment.im is not None

@@ -25,10 +25,11 @@ _TOP = _KNOTS.size - 1  # the place of the largest demand; one further lies a br
 _FAR = 1e3
 
 # The parameters: the map's start; the logarithms of its pieces' widths; and the logarithms of the
-# chain's scatter and of its rate of forgetting, each with a slope in log intensity.
-_WIDTHS, _SCATTER, _FORGETTING = slice(1, _TOP + 2), _TOP + 2, _TOP + 4
-_EXPECTED = np.array([np.log(0.3), 0.1, np.log(0.6), 0.3])
-_DOUBT = np.array([1.0, *[1.0] * (_TOP + 1), 0.8, 0.3, 1.2, 0.6])
+# chain's scatter and of its rate of forgetting, each with two slopes in log intensity: one
+# throughout, and one more in the strongest shaking, where a bridge may turn chaotic.
+_WIDTHS, _SCATTER, _FORGETTING = slice(1, _TOP + 2), _TOP + 2, _TOP + 5
+_EXPECTED = np.array([np.log(0.3), 0.1, 0.0, np.log(0.6), 0.3, 0.0])
+_DOUBT = np.array([1.0, *[1.0] * (_TOP + 1), 0.8, 0.3, 0.6, 1.2, 0.6, 1.5])
 _NUDGE, _STEPS = 1e-5, np.array([0, 0.03, 0.1, 0.3, 0.6, 1.0, 1.6])
 _SWEEPS = 30
 _MOST_FITTED = 3000  # runs
@@ -111,7 +112,8 @@ class Chains:
     low: Floats
     high: Floats
     scales: Sequence[Scale]
-    span: tuple[float, float]
+    span: tuple[float, float, float]
+    """Of `x`: the least, where strong shaking begins, and nearly the greatest."""
 
     @classmethod
     def of(
@@ -129,7 +131,9 @@ class Chains:
             ends = scale.places(values[order], fallen[order])
             low[index, rows, columns], high[index, rows, columns] = ends
         x = np.maximum.accumulate(x, axis=1)
-        return cls(x, made, low, high, [scale for _, scale in edps], (logs.min(), logs.max()))
+        strong = np.quantile(np.log(im[fallen]), 0.1) if fallen.any() else np.quantile(logs, 0.7)
+        span = float(logs.min()), float(strong), float(np.quantile(logs, 0.97))
+        return cls(x, made, low, high, [scale for _, scale in edps], span)
 
     def take(self, edps: Sequence[int]) -> Self:
         rows, scales = list(edps), [self.scales[each] for each in edps]
@@ -155,8 +159,10 @@ class Chains:
 
     def _varying(self, x: Floats, fitted: Floats, which: int) -> Floats:
         """The scatter, or the rate of forgetting, at an `x` for each record."""
-        offset = np.clip(x, *self.span) - np.mean(self.span)
-        return np.exp(fitted[:, None, which] + fitted[:, None, which + 1] * offset[:, None])
+        low, strong, high = self.span
+        x = np.clip(x, low, high)
+        terms = np.column_stack([np.ones(x.size), x - (low + high) / 2, np.maximum(x - strong, 0)])
+        return np.exp(terms @ fitted[:, which : which + 3])
 
     def _kept(self, start: Floats, end: Floats, fitted: Floats) -> Floats:
         """The correlation between two intensities of a record."""

@@ -13,7 +13,7 @@ from quakespan.arrays import Flags, Floats
 from quakespan.postproc.capacity.damage_states import Mechanism
 from quakespan.postproc.demand.runs import Integers, Resample, Sample
 
-_RUNS_A_GROUP, _MOST_GROUPS = 30, 20
+_ENDED_A_GROUP, _MOST_GROUPS = 15, 20
 
 
 class Endings(NamedTuple):
@@ -37,8 +37,9 @@ class EndedRuns:
 
     def __init__(self, runs: Sample, mechanisms: Sequence[Mechanism], stripes: bool) -> None:
         place = np.searchsorted(runs.im, runs.im)
-        if not stripes:
-            place = place * int(np.clip(place.size // _RUNS_A_GROUP, 1, _MOST_GROUPS)) // place.size
+        if not stripes and (ends := runs.im[runs.collapsed]).size:
+            count = int(np.clip(ends.size // _ENDED_A_GROUP, 1, _MOST_GROUPS))
+            place = np.searchsorted(ends[np.arange(count) * ends.size // count], runs.im, "right")
         kept = np.flatnonzero(np.isin(place, place[runs.collapsed]))
         self._runs = runs = runs.take(kept)
         self._starts, self._group = np.unique(place[kept], True, True)[1:]

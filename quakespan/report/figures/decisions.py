@@ -32,7 +32,7 @@ def own_risk(content: Content) -> Figure:
         axes.plot(found.im, np.asarray(found.states[-1].modelled), ":", color=BLACK, linewidth=1)
         titled(axes, name)
         axes.set(xlabel=content.im_label, ylabel="Probability")
-        axes.set(xlim=(0, content.table["im"].max()), ylim=(-0.03, 1.03))
+        axes.set(xlim=(0, content.reach), ylim=(-0.03, 1.03))
         legend_under(axes, lines, labels[name])
     handles = [Line2D([], [], color=BLACK, linestyle=style) for style in ("-", ":")]
     figure.legend(handles, ["by its own demand", "collapse"], loc="upper center", ncols=2)
@@ -66,6 +66,6 @@ def hazus(content: Content) -> Figure:
     if curves:
         axes.plot([], [], "--", color=BLACK, label=f"Hazus, class {content.question.hazus_class}")
     axes.set(xlabel=content.im_label, ylabel="Probability of the grade, or worse")
-    axes.set(xlim=(0, content.table["im"].max()), ylim=(-0.03, 1.03))
+    axes.set(xlim=(0, content.reach), ylim=(-0.03, 1.03))
     axes.legend(loc="lower right")
     return figure

@@ -27,7 +27,7 @@ def fragilities(content: Content) -> Figure:
     found, groups = content.assessment, by_mechanism(content)
     labels = {name: [state.state for state in states] for name, states in groups.items()}
     figure, plots = grid(len(groups), list(labels.values()))
-    top = 1.3 * content.table["im"].max()
+    top = content.reach
     im = np.linspace(0, top, 200)
     for axes, (name, states) in zip(plots, groups.items(), strict=True):
         points, looks = [], zip(cycle(COLOURS), cycle(MARKERS))
@@ -116,7 +116,7 @@ def loss(content: Content) -> Figure:
             shares.plot(ends, [name, name], "|-", color="#555555", linewidth=1)
     shares.invert_yaxis()
     shares.set(xlabel=f"Expected annual loss [{content.currency}]")
-    seen = im < 1.3 * content.table["im"].max()
+    seen = im < content.reach
     means = np.array(list(found.given_intensity.values()))[:, seen]
     total = means.sum(axis=0)
     given.plot(im[seen], total)
