@@ -27,14 +27,15 @@ from .postproc.fragility.fits import fit_ordered as fit_ordered
 from .postproc.fragility.rates import annual_rate as annual_rate
 from .postproc.fragility.rates import deaggregate as deaggregate
 from .postproc.fragility.rates import demand_hazard as demand_hazard
+from .postproc.hazard.conditional import conditional_spectrum as conditional_spectrum
 from .postproc.hazard.curves import GumbelHazard as GumbelHazard
 from .postproc.hazard.curves import PowerLawHazard as PowerLawHazard
 from .postproc.hazard.curves import TableHazard as TableHazard
 from .postproc.hazard.curves import spectrum_levels as spectrum_levels
 from .postproc.hazard.files import read_hazard as read_hazard
+from .postproc.hazard.ground_motions import ground_motion_model as ground_motion_model
 from .postproc.hazard.sources import Source as Source
 from .postproc.hazard.sources import SourceHazard as SourceHazard
-from .postproc.hazard.sources import ground_motion_model as ground_motion_model
 from .postproc.reliability.abutment_loads import mononobe_okabe as mononobe_okabe
 from .postproc.reliability.monte_carlo import LargestIn as LargestIn
 from .postproc.reliability.monte_carlo import monte_carlo as monte_carlo
@@ -64,6 +65,7 @@ from .study.assessing.stored_runs import assess_cases as assess_cases
 from .study.running.check import check as check
 from .study.running.column import column as column
 from .study.running.section import section_analysis as section_analysis
+from .study.running.selection import select as select
 from .study.running.simulation import simulate as simulate
 from .study.running.simulation import status as status
 from .study.running.single_runs import replay as replay

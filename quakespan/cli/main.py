@@ -23,6 +23,7 @@ for command in (
     assessing.assess,
     studies.check,
     studies.status,
+    studies.select,
     statics.modal,
     statics.pushover,
     statics.section,

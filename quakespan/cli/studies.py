@@ -168,6 +168,37 @@ def check(
     print(f"Drawing: {found.drawing}")
 
 
+def select(study: StudyFile, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Select the records, and list those that are still to be downloaded."""
+    from quakespan.study.running import selection
+
+    found = selection.select(open_study(study, settings))
+    if as_json:
+        document = {"selection": found.table.to_dict("records"), "missing": found.missing}
+        print_json(document | {"files": list(map(str, found.files)), "cautions": found.cautions})
+        return
+    print_table(
+        ("Level", "Records", "Magnitudes", "Distances [km]", "Scales"),
+        [
+            (
+                "all" if math.isnan(level) else f"{level:g}",
+                str(len(rows)),
+                *(_range(rows[name]) for name in ("magnitude", "distance", "scale")),
+            )
+            for level, rows in found.table.astype({"level": float}).groupby("level", dropna=False)
+        ],
+    )
+    for caution in found.cautions:
+        print(f"Caution: {caution}")
+    print(f"The selection: {found.files[0]}")
+    for file in found.files[1:]:
+        print(f"{len(found.missing)} recordings are still to be downloaded. Their list: {file}")
+
+
+def _range(values: Any) -> str:
+    return f"{values.min():.3g} to {values.max():.3g}" if values.notna().any() else "-"
+
+
 def status(study: StudyFile, settings: Settings = None, as_json: AsJson = False) -> None:
     """The study's runs by state, also while a run is going."""
     from quakespan.study.running import simulation

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakespan.arrays import Floats
 from quakespan.errors import InputError
 from quakespan.records import kinematics
 from quakespan.records.inelastic import strength_ratio
@@ -15,6 +16,7 @@ from quakespan.records.spectra import LONGEST_PERIOD, SHORTEST_PERIOD, rotd50, s
 from quakespan.units import GRAVITY
 
 _AVERAGED_PERIODS = 20
+_RIGID = 0.01  # s, at which Sa is the PGA
 _USUAL_DAMPING = 0.05
 _CORDOVA = (2.0, 0.5)  # the lengthening c of the period, and the weight alpha of the longer one
 
@@ -80,6 +82,26 @@ class Measure:
     @property
     def needs_pair(self) -> bool:
         return self.kind == "RotD50"
+
+    @property
+    def ordinates(self) -> tuple[Floats, Floats]:
+        """The periods and the weights by which its logarithm is a sum of ln Sa."""
+        if self.damping != _USUAL_DAMPING or self.kind not in (
+            "PGA",
+            "Sa",
+            "RotD50",
+            "AvgSa",
+            "SaC",
+        ):
+            raise InputError(
+                f"the ground-motion models give no spectrum for {self.name}; use PGA, Sa, RotD50, "
+                "AvgSa or SaC, at 5 % damping"
+            )
+        if self.kind == "SaC":
+            lengthening, weight = self.constants
+            return self.periods[0] * np.array([1, lengthening]), np.array([1 - weight, weight])
+        count, periods = _AVERAGED_PERIODS if self.kind == "AvgSa" else 1, self.periods or (_RIGID,)
+        return np.geomspace(periods[0], periods[-1], count), np.full(count, 1 / count)
 
     def of(self, record: Record, partner: Record | None = None) -> float:
         """`partner` is the recording's other horizontal component, which RotD50 needs."""

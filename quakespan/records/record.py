@@ -49,6 +49,10 @@ class Record:
     across: "Record | None" = None
     up: "Record | None" = None
     """The channels that shake a model in three dimensions along with this one."""
+    vs30: float = math.nan
+    earthquake: str = ""
+    pulse: bool | None = None
+    """Whether its velocity has a near-fault pulse; None if that is not known."""
 
     def __post_init__(self) -> None:
         try:
@@ -72,6 +76,10 @@ class Record:
             )
         if self.duration > MOST_SECONDS:
             raise InputError(f"{self.name}: is longer than the limit of {MOST_SECONDS:g} s")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state["acceleration"].flags.writeable = False
+        self.__dict__.update(state)
 
     @property
     def npts(self) -> int:

@@ -1,7 +1,7 @@
 """The records of a study, and the factors that scale them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -21,6 +21,12 @@ class Aim(NamedTuple):
     target: Target
     periods: tuple[float, float] | None = None
     level: float | None = None
+    anchor: tuple[Measure, float] | None = None
+    """The intensity that a conditional target is for."""
+    behind: str = ""
+    """The earthquakes that make that intensity, in words."""
+    slope: float = 0.0
+    """Of the hazard curve there, on logarithmic axes."""
 
 
 @dataclass
@@ -38,6 +44,8 @@ class Suite:
     max_scale: float | None = None
     aims: list[Aim] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    shortfalls: dict[float, list[str]] = field(default_factory=dict)
+    """Of the records that were selected for each level."""
     _own: dict[tuple[Record, Measure], float] = field(default_factory=dict, repr=False)
     _left_out: dict[tuple[Measure, float], dict[str, None]] = field(
         default_factory=dict, repr=False
@@ -98,9 +106,14 @@ class Suite:
                 )
         return found
 
-    def cautions(self) -> list[str]:
-        """What a reader of the report should know of the records, and of the runs left out."""
-        found = [*self.remarks, *record_cautions(self.records), *self.drift_cautions()]
+    def cautions(self, levels: Collection[float] | None = None) -> list[str]:
+        """What a reader of the report should know of the records, and of the runs left out.
+
+        Where only some `levels` were run, others are spoken of only if no record serves them.
+        """
+        idle = {x.level for x in self.records} - set(levels) if levels is not None else set()
+        found = [x for level, each in self.shortfalls.items() if level not in idle for x in each]
+        found += [*self.remarks, *record_cautions(self.records), *self.drift_cautions()]
         if vertical := [record.name for record in self.records if record.vertical]:
             found.append(f"Vertical channels are used as horizontal shaking: {listed(vertical)}.")
         if self._left_out:

@@ -16,7 +16,6 @@ from quakespan.postproc.assessment.placing import Errors
 from quakespan.postproc.assessment.results import Assessment
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.demand.intensity_measures import rank_measures
-from quakespan.postproc.hazard.curves import log_log
 from quakespan.postproc.hazard.sources import SourceHazard
 from quakespan.records.measures import Measure
 from quakespan.records.suite import Suite
@@ -48,12 +47,14 @@ class Placement(NamedTuple):
     runs: int
     max_runs: int
     errors: Errors | None
+    is_full: bool
+    """Whether only the limit kept it from another round."""
 
     @property
     def stopped(self) -> str:
         if self.errors and self.errors.settled:
             return "settled"
-        return "max_runs" if self.runs >= self.max_runs else "no level left"
+        return "max_runs" if self.is_full else "no level left"
 
     def __str__(self) -> str:
         why = {
@@ -130,7 +131,7 @@ class Content:
 
     @cached_property
     def reach(self) -> float:
-        """The intensity that curves are drawn to. Automatic levels go past where any still rises."""
+        """That curves are drawn to. Automatic levels go past where any still rises."""
         top, found = 1.3 * float(self.table["im"].max()), self.assessment
         if self.question.method != "auto" or found.im is None or found.states[-1].modelled is None:
             return top
@@ -164,9 +165,6 @@ class Content:
         hazard = self.question.hazard
         if not isinstance(hazard, SourceHazard):
             return {}
-        im = hazard.bins(240).im[::-1]
-        rates, place = np.unique(hazard.rate(im), return_index=True)
-        rates, im = rates[rates > 0], im[place][rates > 0]
-        reached = (x for x in _HAZARD_PERIODS if rates.size > 1 and rates[0] < 1 / x < rates[-1])
-        levels = {period: float(log_log(1 / period, rates, im)) for period in reached}
+        reached = (x for x in _HAZARD_PERIODS if hazard.rate(hazard.lowest) > 1 / x)
+        levels = {period: float(hazard.level(1 / period)) for period in reached}
         return {period: (level, hazard.deaggregation(level)) for period, level in levels.items()}

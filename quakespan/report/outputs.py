@@ -87,7 +87,9 @@ def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
     return {
         "bridge": (lambda: model_figures.drawing(model)) if model else None,
         "ground": (lambda: ground_figures.site_drawing(model, site)) if model and site else None,
-        "spectra": (lambda: record_figures.spectra(suite, content.measure, level))
+        "spectra": (
+            lambda: record_figures.spectra(suite, content.measure, level, set(content.table["im"]))
+        )
         if suite
         else None,
     } | {name: partial(draw, content) if has else None for name, (draw, has) in figures.items()}

@@ -1,6 +1,7 @@
 """From a study to its plan."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -38,14 +39,17 @@ def plan(study: Study, opensees: str) -> list[Trace]:
 
 def _synthetic(study: StudyKeys) -> Iterator[tuple[int, Sequence[float]]]:
     keys = study.records
-    if keys and keys.synthetic and study.uses_records and not (keys.select or keys.exclude):
+    if keys and keys.synthetic and study.uses_records and not (keys.selection or keys.exclude):
         yield keys.synthetic.count, study.analysis.stated
 
 
 def _loaded(
     suites: Sequence[tuple[Suite, Sequence[float]]],
 ) -> Iterator[tuple[int, Sequence[float]]]:
-    return ((len(suite.records), levels) for suite, levels in suites)
+    """A record that is meant for one level is run at that alone."""
+    for suite, levels in suites:
+        for level, count in Counter(record.level for record in suite.records).items():
+            yield count, levels if level is None else levels[:1]
 
 
 def _count(
@@ -64,20 +68,30 @@ def _traces(case: Study, opensees: str) -> Iterator[Trace]:
     setting = Setting(case.case, case.keys.solver, case.measures, opensees)
     for suite, levels in case.suites:
         groups: _Groups = {(): list(suite.records)}
-        if analysis.plan == "auto" and (meant := next((x for x in suite.records if x.level), None)):
+        if case.keys.method == "auto" and (
+            meant := next((x for x in suite.records if x.level), None)
+        ):
             raise InputError(
                 f"{case.path}: {meant.name} is meant for the level {meant.level:g}, so the levels "
                 "cannot be automatic; list them in analysis.levels"
             )
+        if case.keys.places_stripes:
+            groups = {
+                (x,): [] for x in dict.fromkeys(record.level or 0.0 for record in suite.records)
+            }
+            for record in suite.records:
+                if suite.scale_to(record, case.measures[0], level := record.level or 0.0):
+                    groups[level,].append(record)
+            groups = {at: records for at, records in groups.items() if records}
         if analysis.plan == "stripes":
             groups = _stripes(suite.records, levels, case.path)
         for at, records in groups.items():
             for variant, record in _pairs(
                 case.variants(len(records)), records, case.random.crossed
             ):
-                trace = Trace(
-                    setting, variant, suite, record, levels=at, placed=analysis.plan == "auto"
-                )
+                trace = Trace(setting, variant, suite, record, levels=at)
+                if analysis.plan == "auto":
+                    trace = replace(trace, levels=(), placed=True)
                 if analysis.method == "cloud":
                     trace = replace(
                         trace, scales=_scales(analysis.scales, suite, record, case.path)

@@ -20,6 +20,7 @@ from quakespan.models.core.responses import ALONG
 from quakespan.models.ground.site.profile import Site
 from quakespan.postproc.assessment.assess import Question
 from quakespan.postproc.fragility import hazus
+from quakespan.postproc.hazard.ground_motions import Spectra
 from quakespan.records.measures import Measure, needs_period, parse_measure
 from quakespan.records.record import Record
 from quakespan.records.suite import Suite
@@ -27,13 +28,16 @@ from quakespan.schema import assign, blaming, read_toml, under, validate
 from quakespan.store.archive import FILE_NAME
 from quakespan.store.results import Results
 from quakespan.store.runs import Header
+from quakespan.study.aims import Aims
 from quakespan.study.cautions import bridge_cautions, own_model_cautions
 from quakespan.study.indices import Indices, PierCapacity
 from quakespan.study.keys.column_damage import AlikeColumns, alike_columns, drifts_of
+from quakespan.study.keys.hazard import HazardScenarios, HazardSources
 from quakespan.study.keys.plan import cases
-from quakespan.study.keys.records.suite import RecordKeys
+from quakespan.study.keys.records import conditional
 from quakespan.study.keys.study_file import StudyKeys
 from quakespan.study.model_sources import BRIDGE, BridgeSource, OwnSource
+from quakespan.study.preparing import Preparation
 from quakespan.study.random_properties import RandomProperties
 from quakespan.textfile import beside
 
@@ -112,6 +116,7 @@ class Study:
         with self.blaming(), under("sampling"):
             self.random = RandomProperties(keys.sampling, self.source, self.edps)
         self._variants: dict[int, list[Variant]] = {}
+        self._records_follow_the_period = False
         self._prepared: dict[tuple[str, ...], Suite] = {}
 
     def blaming(self) -> AbstractContextManager[None]:
@@ -177,7 +182,7 @@ class Study:
             if isinstance(case.model, RecordedModel):
                 own = own_model_cautions(case.model, case.keys.solver.step, case._data)
                 found += [caution for caution in own if caution not in found]
-        if self.keys.analysis.max_runs and all(x.keys.method != "auto" for x in self.cases):
+        if self.keys.analysis.max_runs and all(x.keys.analysis.plan != "auto" for x in self.cases):
             found.append("No effect (the levels are not automatic): analysis.max_runs.")
         if self.keys.retrofit and not self.keys.sweep:
             found.append("No effect (there is no sweep): retrofit.")
@@ -207,30 +212,55 @@ class Study:
         return self.output_folder / "report.html"
 
     @cached_property
+    def preparations(self) -> dict[str, Preparation]:
+        """Of each set of records, by its key."""
+        keys, analysis = self.keys, self.keys.analysis
+        sets = (
+            {"records": (keys.records, analysis.stated)}
+            if keys.records and keys.uses_records
+            else {}
+        )
+        for index, stripe in enumerate(analysis.stripes if analysis.method == "stripes" else ()):
+            sets[f"analysis.stripes[{index}].records"] = stripe.records, stripe.levels
+        return {
+            key: Preparation(
+                Aims(records, self.path.parent, self._period_for_records, self._site, levels),
+                self.model.shaken_too,
+            )
+            for key, (records, levels) in sets.items()
+        }
+
+    def _period_for_records(self) -> float:
+        self._records_follow_the_period = True
+        return self.first_period
+
+    def _site(self) -> conditional.Site:
+        return conditional.Site(self.measures[0], self.question.hazard, lambda: self.site_spectra)
+
+    @cached_property
+    def site_spectra(self) -> Spectra | None:
+        """Of the hazard's earthquakes, if it is made from any."""
+        if not isinstance(keys := self.keys.hazard, HazardSources | HazardScenarios):
+            return None
+        with self.blaming(), under("hazard"):
+            return keys.spectra(self.path.parent)
+
+    @cached_property
     def suites(self) -> list[tuple[Suite, tuple[float, ...]]]:
         """Each set of records, with the levels of the stripes that use it."""
-        keys, analysis = self.keys, self.keys.analysis
-        found = []
-        if keys.records and keys.uses_records:
-            found.append((self._load("records", keys.records), analysis.stated))
-        for index, stripe in enumerate(analysis.stripes if analysis.method == "stripes" else ()):
-            suite = self._load(f"analysis.stripes[{index}].records", stripe.records)
-            found.append((suite, stripe.levels))
-        return found
+        return [(self._load(key, x), tuple(x.aims.levels)) for key, x in self.preparations.items()]
 
-    def _load(self, key: str, keys: RecordKeys) -> Suite:
+    def _load(self, key: str, preparation: Preparation) -> Suite:
         """A sweep prepares a set once, unless it follows each case's own period."""
-        name, periods = (keys.model_dump_json(), *self.model.shaken_too), []
-
-        def period() -> float:
-            periods.append(self.first_period)
-            return self.first_period
-
+        keys = preparation.keys
+        name = (keys.model_dump_json(), *self.model.shaken_too)
+        if keys.conditional:
+            name += (self.keys.hazard.model_dump_json(), repr(preparation.aims.levels))
         if name in self._prepared:
             return self._prepared[name].unused()
         with self.blaming(), under(key):
-            suite = keys.load(self.path.parent, period, self.model.shaken_too)
-        if not periods:
+            suite = preparation.suite()
+        if not self._records_follow_the_period:
             self._prepared[name] = suite
         return suite
 

@@ -17,7 +17,6 @@ from quakespan.analysis.own_model import survey
 from quakespan.analysis.own_model.cautions import about_loads, about_units
 from quakespan.analysis.own_model.choices import choose_axes, choose_solver
 from quakespan.analysis.own_model.declarations import StudyDeclarations
-from quakespan.analysis.own_model.kept import Stamps, stamps
 from quakespan.analysis.own_model.keys import HOW_TO_DECLARE, ModelKeys
 from quakespan.analysis.own_model.reading.mirror import Mirror
 from quakespan.analysis.own_model.reading.noting import Notebook, without_input
@@ -25,6 +24,7 @@ from quakespan.analysis.own_model.reading.python_script import PythonScript
 from quakespan.analysis.own_model.reading.stage import SETTINGS, Stage
 from quakespan.analysis.own_model.reading.tcl_script import TclScript
 from quakespan.errors import AnalysisError, InputError
+from quakespan.keeping import Stamps, stamps
 from quakespan.models.core.commands import Command
 from quakespan.models.core.recorded import RecordedModel
 

@@ -57,6 +57,15 @@ class Errors(NamedTuple):
     sampling: float
     settled: bool
 
+    @classmethod
+    def worst(
+        cls, names: Sequence[str], placing: Floats, sampling: Floats, collapse: int
+    ) -> "Errors":
+        """Of equal results, `collapse` is named: states that only it reaches are the same."""
+        excess = placing / np.maximum(SETTLED * sampling, NEGLIGIBLE)
+        row = int(np.argmax(excess + 1e-6 * (np.arange(excess.size) == collapse)))
+        return cls(names[row], float(placing[row]), float(sampling[row]), bool(excess[row] <= 1))
+
 
 @dataclass
 class _Forecast:
@@ -264,7 +273,7 @@ class Placer:
         first, last = np.searchsorted(LADDER, [low, high])
         first, weakest = max(min(first, last - 2), 0), np.searchsorted(LADDER, self._range[0])
         # Weak shaking is so frequent that a capacity's far tail can make it count.
-        far = LADDER[weakest:first][::-1][3::6][::-1] if self._hazards else []
+        far = LADDER[weakest:first][::-1][3::6][::-1] if self._hazards else LADDER[:0]
         return np.append(far, LADDER[first : last + 1])
 
     def _reached(self, demands: dict[str, Floats], fallen: Flags) -> Floats:
@@ -341,8 +350,5 @@ class Placer:
     def errors(self) -> Errors | None:
         if not self.runs.im.size or not self._forecasts:
             return None
-        placing, sampling, excess = self._errors
-        # Of equal results, collapse is named: states that only it reaches are the same.
-        row = int(np.argmax(excess + 1e-6 * (np.arange(excess.size) == self.ask.collapse_row)))
-        name = [*self.ask.row_names, "the loss"][row]
-        return Errors(name, float(placing[row]), float(sampling[row]), bool(excess[row] <= 1))
+        names, (placing, sampling, _) = [*self.ask.row_names, "the loss"], self._errors
+        return Errors.worst(names, placing, sampling, self.ask.collapse_row)

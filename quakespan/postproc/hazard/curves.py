@@ -45,6 +45,13 @@ class Hazard(ABC):
     def bins(self, count: int = 1200) -> Bins:
         return self.between(bin_edges(count, self.lowest, max(_HIGHEST, 10 * self.lowest)))
 
+    def level(self, rate: ArrayLike) -> Floats:
+        """The intensity that is exceeded so often, or the nearest that the curve has."""
+        im = bin_edges(240, self.lowest, max(_HIGHEST, 10 * self.lowest))[::-1]
+        rates, place = np.unique(self.rate(im), return_index=True)
+        known = np.log(rates[rates > 0]), np.log(im[place][rates > 0])
+        return np.exp(np.interp(np.log(rate), *known))
+
     def between(self, edges: Floats) -> Bins:
         """The last bin takes all that lies above."""
         rates = np.append(self.rate(np.maximum(edges[:-1], self.lowest)), 0.0)

@@ -64,7 +64,7 @@ def read_hazard(
     `site` is a name, or a number from 1. `years` is for typed probabilities whose heading does not
     give them. With `interpolate`, Sa comes from the uniform hazard spectra of the file's periods.
     """
-    path, wanted = Path(path), _measure(im) or im
+    path, wanted = Path(path), named_measure(im) or im
     data = read_bytes(path, MOST_MEGABYTES)
     text = "" if data.startswith(b"PK") else decode(data, str(path))
     sheet = None if text.lstrip().startswith("{") else read_sheet(path, MOST_MEGABYTES)
@@ -75,7 +75,7 @@ def read_hazard(
         raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
 
 
-def _measure(text: str) -> str:
+def named_measure(text: str) -> str:
     """The measure that a heading or a path names, in the study file's spelling."""
     plain = re.sub(r"(?<=\d)s\b", "", "".join(text.lower().split())).replace(",5%)", ")")
     if rarer := _RARER_MEASURE.match(plain):
@@ -87,6 +87,11 @@ def _measure(text: str) -> str:
     if found[1]:
         return found[1].upper().replace("AVGSA", "AvgSa")
     return f"Sa({float(re.sub('[pP,]', '.', found[2])):g})"
+
+
+def is_measure(stated: str, wanted: str) -> bool:
+    """Both as `named_measure` spells them. OpenQuake states no periods for its AvgSa."""
+    return stated == wanted or (stated == "AvgSa" and wanted.startswith("avgsa"))
 
 
 def _at_site(curves: list[_Curve], site: str | int | None) -> list[_Curve]:
@@ -114,8 +119,7 @@ def _points(curve: _Curve) -> Points:
 
 
 def _in_measure(curves: list[_Curve], wanted: str, interpolate: bool) -> Points:
-    accepted = (wanted, "", "AvgSa" * wanted.startswith("avgsa"))  # OpenQuake states no periods
-    if matching := [curve for curve in curves if curve.measure in accepted]:
+    if matching := [x for x in curves if not x.measure or is_measure(x.measure, wanted)]:
         if len(matching) > 1:
             raise InputError(f"holds {len(matching)} curves in {wanted} for one site; keep one")
         return _points(matching[0])
@@ -142,7 +146,7 @@ def _usgs_json(text: str) -> list[_Curve]:
     try:
         for entry in json.loads(text)["response"]:
             about = entry["metadata"]
-            measure = _measure(about["imt"]["value"]) or about["imt"]["value"]
+            measure = named_measure(about["imt"]["value"]) or about["imt"]["value"]
             totals = [x for x in entry["data"] if x.get("component", "Total").lower() == "total"]
             for data in totals:
                 levels = np.array(about.get("xvals") or about["xvalues"], dtype=float)
@@ -175,7 +179,7 @@ def _from_sheet(sheet: Sheet, path: Path, wanted: str, years: float | None) -> l
             about = " ".join(cell for each in sheet.rows[:index] for cell in each.cells)
             return _openquake(sheet, row, below, about, wanted)
         if {"lon", "lat"} <= set(cells[:3]):
-            measure = _measure(path.name) or _measure(path.parent.name)
+            measure = named_measure(path.name) or named_measure(path.parent.name)
             columns = range(max(cells.index("lon"), cells.index("lat")) + 1, len(cells))
             levels = _numbers(sheet, row, columns) * _factor(measure or wanted)
             named = cells[0] == "name"
@@ -200,7 +204,7 @@ def _openquake(sheet: Sheet, head: Row, rows: list[Row], about: str, wanted: str
     if not time or not float(time[1]):
         raise InputError("gives no investigation_time; keep the first line that OpenQuake wrote")
     stated = re.search(r"imt\s*=\s*['\"]*([^'\"\s]+)", about, re.IGNORECASE)
-    measure = (_measure(stated[1]) or stated[1]) if stated else ""
+    measure = (named_measure(stated[1]) or stated[1]) if stated else ""
     columns = [n for n, cell in enumerate(head.cells) if cell.lower().startswith("poe-")]
     levels = _numbers(sheet, Row(head.line, [cell[4:] for cell in head.cells]), columns)
     return [
@@ -222,7 +226,7 @@ def _rates(probabilities: Floats, years: float) -> Floats:
 
 
 def _kind(heading: str) -> str:
-    words = "" if _measure(heading) else heading.lower().replace("_", " ")
+    words = "" if named_measure(heading) else heading.lower().replace("_", " ")
     return next((kind for kind, sign in _KINDS.items() if re.search(sign, words)), "")
 
 
@@ -231,7 +235,7 @@ def _typed(sheet: Sheet, wanted: str, years: float | None) -> _Curve:
     head = sheet.rows[start - 1].cells if start else []
     kinds = {column: _kind(cell) for column, cell in enumerate(head) if cell}
     values, others = [n for n in kinds if kinds[n]], [n for n in kinds if not kinds[n]]
-    others = [n for n in others if _measure(head[n]) == wanted] or others
+    others = [n for n in others if named_measure(head[n]) == wanted] or others
     if not values or len(others) != 1:
         raise InputError(
             f"needs one row of headings above its numbers: a column of intensities ({wanted}) "
@@ -254,7 +258,7 @@ def _typed(sheet: Sheet, wanted: str, years: float | None) -> _Curve:
         if not np.all(given > 0):
             raise InputError("has a return period that is not positive")
         given = 1 / given
-    return _Curve("", _measure(head[level]), levels * _unit(head[level], wanted), given)
+    return _Curve("", named_measure(head[level]), levels * _unit(head[level], wanted), given)
 
 
 def _unit(heading: str, wanted: str) -> float:

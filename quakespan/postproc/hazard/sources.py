@@ -1,9 +1,10 @@
 """A hazard curve summed over simple seismic sources (Zhang, 2.6), and its deaggregation."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,17 +15,8 @@ from quakespan.arrays import Floats
 from quakespan.errors import InputError
 from quakespan.postproc.hazard.curves import Hazard
 
-Faulting = Literal["strike-slip", "normal", "reverse"]
-ModelName = Literal["ASB14", "ASK14", "BSSA14", "CB14", "CY14"]
+Faulting = Literal["strike-slip", "normal", "reverse", "unspecified"]
 
-_MODELS = {
-    "ASB14": "AkkarSandikkayaBommer2014",
-    "ASK14": "AbrahamsonSilvaKamai2014",
-    "BSSA14": "BooreStewartSeyhanAtkinson2014",
-    "CB14": "CampbellBozorgnia2014",
-    "CY14": "ChiouYoungs2014",
-}
-_FAULTING = {"strike-slip": ("SS", 90), "normal": ("NS", 50), "reverse": ("RS", 45)}  # and a dip
 _MAGNITUDE_STEP, _RINGS, _RING_OFFSET = 0.1, 30, 5.0  # the rings widen beyond about 5 km
 _DISTANCE_BINS = np.array([0, 5, 10, 20, 30, 50, 75, 100, 150, 200, 300, np.inf])
 
@@ -46,6 +38,7 @@ class Source:
     depth: float = 5.0
     b_value: float = 1.0
     faulting: Faulting = "strike-slip"
+    region: str = ""
 
     def __post_init__(self) -> None:
         if min(self.rate, self.b_value) <= 0 or self.magnitudes[0] > self.magnitudes[1]:
@@ -67,6 +60,8 @@ class Source:
 
     def places(self) -> tuple[Floats, Floats]:
         """Distances along the surface and their probabilities."""
+        if not self.length + self.radius:
+            return np.array([self.distance]), np.ones(1)
         evenly = (np.arange(400) + 0.5) / 400
         distances, weights = np.hypot(self.distance, evenly * self.length / 2), np.ones(400)
         if self.radius:
@@ -78,6 +73,31 @@ class Source:
         shares = np.bincount(ring, weights)
         middles = np.bincount(ring, weights * distances)[shares > 0] / shares[shares > 0]
         return middles, shares[shares > 0] / shares.sum()
+
+    def earthquakes(self) -> list["Earthquake"]:
+        return [
+            Earthquake(float(size), float(place), self.rate * p * q, self)
+            for size, p in zip(*self.sizes(), strict=True)
+            for place, q in zip(*self.places(), strict=True)
+        ]
+
+
+class Earthquake(NamedTuple):
+    magnitude: float
+    distance: float
+    """Along the surface."""
+    rate: float
+    source: Source
+
+
+@contextmanager
+def noting_limits() -> Iterator[list[str]]:
+    """Afterwards the list has the inputs that passed a ground-motion model's stated limits."""
+    passed: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield passed
+    passed += sorted({str(x.message).split()[0] for x in caught if "recommended" in str(x.message)})
 
 
 GroundMotion = Callable[[float, float, Source], tuple[float, float]]
@@ -92,17 +112,10 @@ class SourceHazard(Hazard):
     ) -> None:
         if not sources or truncation <= 0:
             raise InputError("a hazard needs a source, and a positive truncation")
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            rows = [
-                (size, place, source.rate * p * q, *model(size, place, source))
-                for source in sources
-                for size, p in zip(*source.sizes(), strict=True)
-                for place, q in zip(*source.places(), strict=True)
-            ]
-        self.out_of_range = sorted(
-            {str(x.message).split()[0] for x in caught if "recommended" in str(x.message)}
-        )
+        self.earthquakes = [each for source in sources for each in source.earthquakes()]
+        with noting_limits() as passed:
+            rows = [(*x[:3], *model(x.magnitude, x.distance, x.source)) for x in self.earthquakes]
+        self.out_of_range = passed
         """The model's inputs that passed its stated limits."""
         self._sizes, self._places, self._rates, self._medians, self._scatters = np.transpose(rows)
         self._tail = ndtr(-truncation)
@@ -143,39 +156,3 @@ class SourceHazard(Hazard):
             cells["share"], axis=0
         )
         return cells
-
-
-def ground_motion_model(name: ModelName, measure: str | float, vs30: float) -> GroundMotion:
-    """One of pygmm's models for "PGA" or Sa at a period, in g, or for "PGV", in m/s.
-
-    The site is on the footwall, and the rupture's top at the source's depth.
-    """
-    import pygmm  # type: ignore[import-untyped]
-
-    if name not in _MODELS or (isinstance(measure, str) and measure not in ("PGA", "PGV")):
-        raise InputError(f"the models are {', '.join(_MODELS)}, for PGA, PGV or Sa at a period")
-    kind = getattr(pygmm, _MODELS[name])
-
-    def predict(magnitude: float, distance: float, source: Source) -> tuple[float, float]:
-        mechanism, dip = _FAULTING[source.faulting]
-        scenario = pygmm.Scenario(
-            mag=magnitude,
-            dist_jb=distance,
-            dist_x=-distance,
-            dist_rup=float(np.hypot(distance, source.depth)),
-            depth_tor=source.depth,
-            dip=dip,
-            mechanism=mechanism,
-            on_hanging_wall=False,
-            v_s30=vs30,
-        )
-        found = kind(scenario)
-        if measure == "PGA":
-            return float(found.pga), float(found.ln_std_pga)
-        if measure == "PGV":
-            return float(found.pgv) / 100, float(found.ln_std_pgv)
-        return float(found.interp_spec_accels([measure])[0]), float(
-            found.interp_ln_stds([measure])[0]
-        )
-
-    return predict

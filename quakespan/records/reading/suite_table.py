@@ -21,6 +21,8 @@ _HEADINGS = {
     "level": ("level", "hazardlevel", "hazard", "stripe"),
     "site": ("site", "rockorsoil", "rocksoil", "sitetype", "siteclass"),
     "vs30": ("vs30",),
+    "earthquake": ("earthquake", "earthquakename", "event", "eventid", "eqid"),
+    "pulse": ("pulse", "tppulseperiod", "tp", "pulseperiod"),
     "magnitude": ("magnitude", "mw", "mag", "m"),
     "distance": ("distance", "rrup", "rjb", "dist", "r"),
     "scale": ("scale", "scalefactor", "sf", "factor"),
@@ -37,6 +39,7 @@ _RANGES = {
     "azimuth": (-360, 360),
     "dt": (1e-5, 0.1),
 }
+_TRUTHS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False, "": False}
 _KILOMETRES = {"": 1.0, "km": 1.0, "m": 0.001, "mi": 1.609344, "miles": 1.609344}
 
 
@@ -134,9 +137,14 @@ def _values(
     for name, column in columns.items():
         cell = sheet.text(row, column)
         place = f'{sheet.name}: line {row.line}: {name} "{cell[:30]}"'
-        if not cell.strip("-"):
+        if name == "pulse":  # yes or no; or its period, which PEER leaves out where there is none
+            word = cell.lower().strip("-")
+            if not (word in _TRUTHS or sheet.is_number(cell)):
+                raise InputError(f"{place} is not understood; write yes, no, or the pulse's period")
+            said[name] = _TRUTHS[word] if word in _TRUTHS else sheet.number(row, column) > 0
+        elif not cell.strip("-"):
             continue
-        if name == "level" and (levels or not sheet.is_number(cell)):
+        elif name == "level" and (levels or not sheet.is_number(cell)):
             named = {"".join(key.lower().split()): value for key, value in levels.items()}
             if (level := named.get("".join(cell.lower().split()))) is None:
                 raise InputError(f"{place} has no intensity; give it one in records.hazard_levels")
@@ -150,7 +158,7 @@ def _values(
                 raise InputError(f"{place} is not within {low:g} to {high:g}; mend it")
         else:
             said[name] = cell.lower() if name == "site" else cell
-    if vs30 := said.pop("vs30", None):
+    if vs30 := said.get("vs30"):
         said.setdefault("site", site_of(vs30))
     return said
 

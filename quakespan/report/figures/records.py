@@ -1,6 +1,6 @@
 """Figures of records."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,9 +18,17 @@ MOST_TRACES = 8
 _MOST_SPECTRA = 200
 
 
-def spectra(suite: Suite, measure: Measure, level: float) -> Figure:
-    """The suite as it was prepared, against each of its targets, and as it is run at a level."""
+def spectra(suite: Suite, measure: Measure, level: float, run: Collection[float] = ()) -> Figure:
+    """The suite as it was prepared, against each of its targets, and as it is run at a level.
+
+    Of conditional targets, only those of the levels that were `run` are drawn, as they were.
+    """
     groups = _groups(suite)
+    if any(aim.anchor and aim.level for aim in suite.aims):
+        groups = [x for x in groups if x[0] and x[0].level in run] or groups
+        figure, plots = panels(len(groups), height=2.9)
+        _prepared(plots, groups, measure.periods)
+        return figure
     scalable = [x for x in suite.records if x.level in (None, level)] * bool(measure.power)
     scaled = [(x, suite.factor(x, measure, level)) for x in scalable]
     scaled = [(record, scale) for record, scale in scaled if suite.allows(scale)]
@@ -60,7 +68,12 @@ def _prepared(
         title = "At their own scale factors" if any(x.scale != 1 for x in records) else "Unscaled"
         if aim and aim.periods:
             title = "Fitted to the target"
-        axes.set_title(title + (f", for the level {aim.level:g}" if aim and aim.level else ""))
+        title += f", for the level {aim.level:g}" if aim and aim.level else ""
+        if aim and aim.anchor:
+            title = f"Given {aim.anchor[0].name} = {aim.anchor[1]:g} {aim.anchor[0].unit}"
+            if axes is not plots[0]:
+                axes.legend([], [])
+        axes.set_title(title)
 
 
 def _draw(

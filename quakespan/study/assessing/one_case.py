@@ -13,6 +13,7 @@ from quakespan.report.content import Content, Placement
 from quakespan.report.outputs import write_outputs
 from quakespan.store.results import Results
 from quakespan.study.assessing import assumptions, extras
+from quakespan.study.assessing.consistency import consistency
 from quakespan.study.assessing.spreading import spreading_range
 from quakespan.study.study import Study
 
@@ -28,7 +29,9 @@ def assess_runs(
     found = assess_table(table, study.edps, study.question)
     found.cautions[:0] = [*cautions, *(placement.cautions() if placement else ())]
     found.cautions += input_cautions(study.question, results)
-    found.cautions += study.suite.cautions()
+    suited = consistency(study, table)
+    found.cautions += suited.cautions() if suited else ()
+    found.cautions += study.suite.cautions(set(table["im"]))
     marked = [each for file in study.files for each in assumptions.marked(file)]
     defaults = assumptions.defaults(study.bridge) if study.bridge else {}
     found.cautions += assumptions.caution(marked, defaults)
@@ -47,6 +50,7 @@ def assess_runs(
         question=study.question,
         assessment=found,
         extras=(
+            *([suited.extra()] if suited else []),
             *extras.of_case(study.indices, study.keys, study.path.parent),
             *extras.of_columns(study.columns),
             *([spreading] if spreading else []),

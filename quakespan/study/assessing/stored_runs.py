@@ -60,7 +60,7 @@ def _assess_case(study: Study, stored: Stored, of_bridge: list[str]) -> Content:
         )
     cautions = list(_cautions(study.model, results))
     if pending:
-        about = "Up to " * (study.keys.method == "auto")
+        about = "Up to " * (study.keys.analysis.plan == "auto")
         cautions.insert(0, f"{about}{pending} of the study's runs have not been made yet.")
     cautions += [each for suite, _ in study.suites[1:] for each in suite.cautions()]
     placement = None if pending else rounds.placement(study.case)

@@ -1,5 +1,6 @@
 """The `[hazard]` table of a study file."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -19,13 +20,9 @@ from quakespan.postproc.hazard.curves import (
     spectrum_levels,
 )
 from quakespan.postproc.hazard.files import read_hazard
-from quakespan.postproc.hazard.sources import (
-    Faulting,
-    ModelName,
-    Source,
-    SourceHazard,
-    ground_motion_model,
-)
+from quakespan.postproc.hazard.ground_motions import ModelName, Spectra, ground_motion_model
+from quakespan.postproc.hazard.scenario_tables import read_scenarios
+from quakespan.postproc.hazard.sources import Faulting, Source, SourceHazard
 from quakespan.records.measures import Measure
 from quakespan.schema import DEFAULT_KIND, KeyFault, Switch, Table, at_key
 from quakespan.study.keys.intensity import STRONGEST, Level, MeasureName, levels_in_unit
@@ -33,6 +30,7 @@ from quakespan.textfile import beside
 from quakespan.units import Positive, PositiveFraction
 
 Kilometres = Annotated[float, Field(ge=0, le=1000)]
+Vs30 = Annotated[float, Field(ge=100, le=3000)]
 Magnitude = Annotated[float, Field(ge=3, le=9.5)]
 
 
@@ -152,28 +150,65 @@ class SourceKeys(Table):
         return Source(**{key.removesuffix("_km"): value for key, value in self})
 
 
-class HazardSources(Table):
-    kind: Literal["sources"]
+class _Modelled(Table):
     im: MeasureName
-    """PGA, PGV or Sa; it must be the study's."""
+    """PGA, PGV, Sa, AvgSa or SaC; it must be the study's."""
     model: ModelName = "BSSA14"
     """The ground-motion model, from pygmm."""
-    vs30: Annotated[float, Field(ge=100, le=3000)]
-    """Of the site, in m/s."""
     truncation: Positive | None = None
     """Of the model's scatter, in dispersions."""
+
+    @abstractmethod
+    def site(self, folder: Path) -> tuple[list[Source], float]:
+        """The sources, and Vs30."""
+
+    def spectra(self, folder: Path) -> Spectra:
+        sources, vs30 = self.site(folder)
+        with at_key("model"):
+            return Spectra.of([x for each in sources for x in each.earthquakes()], self.model, vs30)
+
+    def curve(self, im: Measure, folder: Path) -> Hazard:
+        (sources, vs30), cut = self.site(folder), self.truncation or np.inf
+        if im.kind in ("PGA", "PGV"):
+            with at_key("model"):
+                return SourceHazard(sources, ground_motion_model(self.model, im.kind, vs30), cut)
+        with at_key("im"):
+            ordinates, spectra = im.ordinates, self.spectra(folder)
+            hazard = SourceHazard(sources, spectra.model(*ordinates), cut)
+        hazard.out_of_range = list(spectra.out_of_range)
+        return hazard
+
+
+class HazardSources(_Modelled):
+    kind: Literal["sources"]
+    vs30: Vs30
+    """Of the site, in m/s."""
     sources: Annotated[tuple[SourceKeys, ...], Field(min_length=1, max_length=50)]
     """Points, lines and discs."""
 
-    def curve(self, im: Measure, folder: Path) -> Hazard:
-        if im.damping != 0.05:
-            raise KeyFault("im", "the ground-motion models are for 5 % damping; use that")
-        measure = im.periods[0] if im.kind in ("Sa", "RotD50") else im.kind
-        with at_key("im"):
-            model = ground_motion_model(self.model, measure, self.vs30)
-            return SourceHazard(
-                [x.source() for x in self.sources], model, self.truncation or np.inf
-            )
+    def site(self, folder: Path) -> tuple[list[Source], float]:
+        return [each.source() for each in self.sources], self.vs30
+
+
+class HazardScenarios(_Modelled):
+    kind: Literal["scenarios"]
+    file: str
+    """With the columns `magnitude`, `distance` (Joyner and Boore's, in km) and `annual rate`."""
+    vs30: Vs30 | None = None
+    """Of the site, in m/s, unless the file has that column."""
+    depth_km: Kilometres = 5.0
+    """Of the earthquakes."""
+    faulting: Faulting = "unspecified"
+    """Their style, unless the file has a column `mechanism`."""
+
+    def site(self, folder: Path) -> tuple[list[Source], float]:
+        with at_key("file"):
+            sources, vs30 = read_scenarios(beside(folder, self.file), self.depth_km, self.faulting)
+        if vs30 and self.vs30 and abs(vs30 / self.vs30 - 1) > 0.01:
+            raise KeyFault("vs30", f"is not the file's, {vs30:g}; remove the one or the other")
+        if not (vs30 := vs30 or self.vs30):
+            raise KeyFault("vs30", "is missing; the file has no such column")
+        return sources, vs30
 
 
 def _with_kind(data: Any) -> Any:
@@ -183,7 +218,7 @@ def _with_kind(data: Any) -> Any:
 
 
 HazardKeys = Annotated[
-    NoHazard | HazardPoints | HazardSources,
+    NoHazard | HazardPoints | HazardSources | HazardScenarios,
     Field(discriminator="kind"),
     BeforeValidator(_with_kind),
 ]

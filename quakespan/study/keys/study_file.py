@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from quakespan.analysis.own_model.keys import ModelKeys
 from quakespan.analysis.settings import Solver
+from quakespan.postproc.demand.runs import Plan
 from quakespan.schema import KeyFault
 from quakespan.study.keys.assessment import QuestionKeys
 from quakespan.study.keys.indices import IndexKeys
@@ -45,10 +46,21 @@ class StudyKeys(QuestionKeys):
         """False where every stripe has records of its own."""
         return self.analysis.method != "stripes" or bool(self.analysis.levels)
 
+    @property
+    def places_stripes(self) -> bool:
+        """Whether the levels are automatic, and each has records of its own."""
+        return self.analysis.plan == "auto" and bool(self.records and self.records.by_level)
+
+    @property
+    def method(self) -> Plan:
+        return "stripes" if self.places_stripes else self.analysis.plan
+
     @model_validator(mode="after")
     def _has_records(self) -> Self:
         if self.uses_records and self.records is None:
             raise KeyFault("records", 'is missing; add [records] with suite = "p695-far-field"')
+        if self.records and self.records.by_level and self.analysis.method != "stripes":
+            raise KeyFault("records.target.level", "is missing; a cloud or an IDA selects for one")
         return self
 
     @model_validator(mode="after")

@@ -17,11 +17,13 @@ import numpy as np
 
 from quakespan.analysis.plans.traces import Lookup, Survey, Trace, survey
 from quakespan.postproc.assessment.placing import Placer, Slot
+from quakespan.postproc.assessment.placing_stripes import StripePlacer
 from quakespan.postproc.demand.runs import Sample
 from quakespan.report.content import Placement
 from quakespan.report.writing import writing
 from quakespan.store.results import Results
 from quakespan.store.runs import UNFINISHED, Label, Run
+from quakespan.study.keys.plan import MOST_RUNS
 from quakespan.study.study import Study
 
 FILE_NAME = "rounds.json"
@@ -35,6 +37,14 @@ class _Noted(NamedTuple):
     scale: float
 
 
+def _most_runs(case: Study, traces: Sequence[Trace]) -> int:
+    """Where each level has records of its own, each of those is run once at most."""
+    keys = case.keys.analysis
+    if case.keys.places_stripes:
+        return min(keys.max_runs or len(traces), len(traces))
+    return keys.most_runs(len(traces))
+
+
 @dataclass
 class Rounds:
     """The plan of a study, given the `stored` runs. Only the one that makes runs `writes`."""
@@ -45,7 +55,7 @@ class Rounds:
     writes: bool = False
     _scales: dict[tuple[object, ...], set[float]] = field(default_factory=dict)
     _latest: set[str] = field(default_factory=set)
-    _placers: dict[str, Placer] = field(default_factory=dict)
+    _placers: dict[str, Placer | StripePlacer] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._placed: dict[str, list[Trace]] = {}
@@ -53,9 +63,7 @@ class Rounds:
             if trace.placed:
                 self._placed.setdefault(trace.setting.case, []).append(trace)
         self._cases = [case for case in self.study.cases if case.case in self._placed]
-        self._most = {
-            x.case: x.keys.analysis.most_runs(len(self._placed[x.case])) for x in self._cases
-        }
+        self._most = {x.case: _most_runs(x, self._placed[x.case]) for x in self._cases}
         if self._placed:
             self._adopt([*self.stored, *self._resumed()])
 
@@ -86,7 +94,11 @@ class Rounds:
     def _as_known(self, trace: Trace) -> Trace:
         if not trace.placed:
             return trace
-        return replace(trace, scales=sorted(filter(trace.suite.allows, self._scales[trace.motion])))
+        scales = sorted(filter(trace.suite.allows, self._scales[trace.motion]))
+        if level := trace.record.level:
+            own = trace.suite.factor(trace.record, trace.setting.measures[0], level)
+            scales = [each for each in scales if math.isclose(each, own, rel_tol=1e-6)]
+        return replace(trace, scales=scales)
 
     def survey(self, lookup: Lookup) -> Survey:
         """Where the plan stands, with every round that can be chosen by now."""
@@ -102,7 +114,7 @@ class Rounds:
 
     def _made(self, case: str) -> int:
         """Or named, to be made."""
-        return sum({x.motion: len(self._as_known(x).scales) for x in self._placed[case]}.values())
+        return len({(x.motion, y) for x in self._placed[case] for y in self._as_known(x).scales})
 
     def _advance(self, found: Survey, lookup: Lookup) -> bool:
         """Chooses a round. False if that is empty, and none is under way."""
@@ -132,10 +144,11 @@ class Rounds:
         for slot, level in placer.choose(self._most[case.case] - made):
             trace = traces[slot]
             label = trace.at_scale(trace.suite.factor(trace.record, case.measures[0], level)).label
-            self._scales[trace.motion].add(label.scale)
-            yield label
+            if trace.suite.allows(label.scale):
+                self._scales[trace.motion].add(label.scale)
+                yield label
 
-    def _placer(self, case: Study, lookup: Lookup) -> Placer:
+    def _placer(self, case: Study, lookup: Lookup) -> Placer | StripePlacer:
         measure, ask = case.measures[0], case.question
         runs: dict[str, Run] = {}
         slots, owners = [], []
@@ -147,7 +160,9 @@ class Rounds:
             waiting = [x.im for x, y in steps if not y or x.run in self._latest]
             own = 1 / trace.suite.factor(trace.record, measure, 1.0) ** measure.power
             highest = own * (trace.suite.max_scale or math.inf) ** measure.power
-            slots.append(Slot(own, highest, [label.im for label, _ in steps], waiting))
+            slots.append(
+                Slot(own, trace.record.level or highest, [label.im for label, _ in steps], waiting)
+            )
         table = case.table(Results(case.header(""), runs)).assign(sample=owners, record="")
         names = sorted(ask.leaders) or [x for x, y in case.edps.items() if y.largest][:1]
         sample = Sample.of(table, {name: case.edps[name] for name in names}, ask.unfinished)
@@ -155,10 +170,12 @@ class Rounds:
         sample = replace(
             sample, curve=np.unique(table["sample"][finished])[sample.curve].astype(int)
         )
-        return Placer(sample, slots, ask, bool(case.model.collapse))
+        kind = StripePlacer if case.keys.places_stripes else Placer
+        return kind(sample, slots, ask, bool(case.model.collapse))
 
     def placement(self, case: str) -> Placement | None:
         """Why no more runs are made, once `survey` has found that none are."""
         if (placer := self._placers.get(case)) is None:
             return None
-        return Placement(self._made(case), self._most[case], placer.errors)
+        made, most = self._made(case), self._most[case]
+        return Placement(made, most, placer.errors, bool(placer.choose(MOST_RUNS)))

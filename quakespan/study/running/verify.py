@@ -87,8 +87,14 @@ def _sample(traces: list[Trace], coarse: pd.DataFrame, count: int) -> Iterator[T
     for trace in traces:
         if levels := ims.get(key := (trace.variant.sample, trace.record.name)):
             fixed = replace(trace, ida=None, levels=levels) if trace.ida else trace
-            fixed = replace(trace, scales=scales[key]) if trace.placed else fixed
-            sets.setdefault(tuple(trace.levels), []).append(fixed)
+            if trace.placed:
+                own = zip(scales[key], levels, strict=True)
+                fixed = replace(
+                    trace, scales=[x for x, im in own if trace.record.level in (None, im)]
+                )
+                if not fixed.scales:
+                    continue
+            sets.setdefault((*trace.levels, trace.record.level), []).append(fixed)
     for each in sets.values():
         places = np.unique((np.arange(count) + 0.5) * len(each) // count)
         yield from (each[int(place)] for place in places)

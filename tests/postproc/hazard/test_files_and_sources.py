@@ -9,7 +9,8 @@ from scipy.special import ndtr
 import quakespan as qs
 from quakespan.postproc.hazard.curves import spectrum_levels
 from quakespan.postproc.hazard.files import read_hazard
-from quakespan.postproc.hazard.sources import Source, SourceHazard, ground_motion_model
+from quakespan.postproc.hazard.ground_motions import ground_motion_model
+from quakespan.postproc.hazard.sources import Source, SourceHazard
 
 OPENQUAKE = """#,,,,,,"generated_by='OpenQuake engine', investigation_time=50.0, imt='SA(1.0)'"
 lon,lat,depth,poe-0.01,poe-0.1,poe-0.5,poe-2.0

@@ -9,6 +9,8 @@ import pytest
 from pytest import approx
 
 import quakespan as qs
+from quakespan.study.aims import Aims
+from quakespan.study.preparing import Preparation
 from quakespan.records.formats.peer import as_text
 from quakespan.records.measures import parse_measure
 from quakespan.records.preparation.matching import fit
@@ -53,7 +55,9 @@ def folder(tmp_path, shaking):
 def load(folder):
     def loading(**keys):
         keys = {"files": ["peer"]} | keys
-        return validate(RecordKeys, keys, "study.toml").load(folder.parent, lambda: 0.5)
+        return Preparation(
+            Aims(validate(RecordKeys, keys, "study.toml"), folder.parent, lambda: 0.5)
+        ).suite()
 
     return loading
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from quakespan.keeping import kept
 from quakespan.records.preparation.synthetic import MOST_SYNTHETIC, Scenario, synthetic_record
 from quakespan.records.record import Record
 from quakespan.schema import Table, Whole
@@ -71,7 +72,11 @@ class SyntheticKeys(Table):
         draws = np.random.RandomState([self.seed % 2**32, self.seed >> 32]).rand(self.count, 2)
         low, high = np.array([self.magnitude, self.distance]).T
         events = (low + draws * (high - low)).round(3).tolist()
-        return [self._record(self._scenario(*x), n, spatial) for n, x in enumerate(events)]
+        return kept(
+            "records",
+            (self.model_dump_json(), spatial),
+            lambda: [self._record(self._scenario(*x), n, spatial) for n, x in enumerate(events)],
+        )
 
     def _record(self, scenario: Scenario, index: int, spatial: bool) -> Record:
         record = synthetic_record(scenario, self.seed, index, self.dt)

@@ -1,5 +1,6 @@
 """The tables under `[records]` that give a target spectrum, and fit records to it."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -7,10 +8,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from quakespan.records.measures import needs_period, parse_period
+from quakespan.records.preparation.limits import Limits
 from quakespan.records.preparation.matching import PERIOD_RANGE
 from quakespan.records.preparation.target_tables import read_target, read_uniform_hazard
 from quakespan.records.targets import Target
 from quakespan.schema import KeyFault, Table, Whole
+from quakespan.study.keys.records.conditional import ConditionalTarget
 from quakespan.textfile import beside
 from quakespan.units import Acceleration, Positive, Ratio
 
@@ -28,6 +31,9 @@ Period = Annotated[
 
 def seconds(period: str, first_period: Callable[[], float]) -> float:
     return parse_period(period, first_period() if needs_period(period) else None)
+
+
+_Count = Annotated[Whole, Field(ge=0)]
 
 
 class _TargetKeys(Table):
@@ -101,9 +107,9 @@ class AashtoTarget(_TargetKeys):
         return Target.aashto(self.pga, self.sds, self.sd1, self.dispersion)
 
 
-TargetKeys = Annotated[
-    TableTarget | UniformHazardTarget | AashtoTarget, Field(discriminator="kind")
-]
+_Stated = TableTarget | UniformHazardTarget | AashtoTarget
+TargetKeys = Annotated[_Stated, Field(discriminator="kind")]
+AnyTargetKeys = Annotated[_Stated | ConditionalTarget, Field(discriminator="kind")]
 
 
 class RangeKeys(Table):
@@ -125,7 +131,41 @@ class RangeKeys(Table):
 
 
 class SelectKeys(RangeKeys):
-    count: Annotated[Whole, Field(gt=0)]
-    """Components; or recordings, where they are scaled together."""
+    """For a conditional target, the periods are by default 0.2 to 2.2 times the measure's."""
+
+    count: Annotated[Whole, Field(gt=0, le=1000)] | None = None
+    """Components; or recordings, where they are scaled together. 20 for a conditional target."""
     anchor: Period | None = None
     """A period at which every record is scaled to the target."""
+    min_scale: Annotated[Positive, Field(le=1)] | None = None
+    """The least factor; `records.max_scale` is the greatest."""
+    magnitudes: tuple[Ratio, Ratio] | None = None
+    """The least and the greatest."""
+    distances_km: tuple[Ratio, Ratio] | None = None
+    """Likewise."""
+    vs30: tuple[Ratio, Ratio] | None = None
+    """Likewise, in m/s."""
+    pulses: tuple[_Count, _Count] | None = None
+    """The least and the most records with a near-fault pulse: `[0, 0]` for none."""
+    per_earthquake: Annotated[Whole, Field(gt=0)] | None = None
+    """The most from one earthquake."""
+    pairs: Literal["rotd50", "geometric-mean"] | None = None
+    """A recording's spectrum; by default, RotD50 for a conditional target and else the mean."""
+
+    @model_validator(mode="after")
+    def _ranges_rise(self) -> Self:
+        for key in ("magnitudes", "distances_km", "vs30", "pulses"):
+            if (ends := getattr(self, key)) and ends[0] > ends[1]:
+                raise KeyFault(key, "needs the least first")
+        if self.pulses and self.pulses[0] > self.wanted:
+            raise KeyFault("pulses", f"asks for more than the count, {self.wanted}")
+        return self
+
+    @property
+    def wanted(self) -> int:
+        return self.count or 20
+
+    def limits(self, max_scale: float | None) -> Limits:
+        scales = (self.min_scale or 0.0, max_scale or math.inf)
+        ranges = self.magnitudes, self.distances_km, self.vs30
+        return Limits(scales, *ranges, self.pulses, self.per_earthquake)
