@@ -49,13 +49,13 @@ class Consistency:
         rows, ratios = self._judged, self._judged["ratio"]
         sentences = [
             f"From {rows['period'].min():g} to {rows['period'].max():g} s, at annual rates of "
-            f"{rows['hazard_rate'].max():.1g} to {rows['hazard_rate'].min():.1g}, the records imply "
-            f"{ratios.min():.2f} to {ratios.max():.2f} times the site's hazard.",
+            f"{rows['hazard_rate'].max():.1g} to {rows['hazard_rate'].min():.1g}, the records "
+            f"imply {ratios.min():.2f} to {ratios.max():.2f} times the site's hazard.",
             f"Within a factor of {_FACTOR:g} is agreement.",
         ]
         if not self.direct:
             sentences.append(
-                "The site's hazard at those periods is what its curve and the conditional spectra "
+                "The site's hazard at those periods is what its curve and the target spectra "
                 "imply. So this checks the selection, not the earthquakes or the model."
             )
         summary = {"least_ratio": ratios.min(), "greatest_ratio": ratios.max()}

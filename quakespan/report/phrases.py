@@ -67,8 +67,8 @@ def narrowing(content: Content) -> str:
     states = [*found.states[-1:], *([found.governing.state] if found.governing else [])]
     results = [("the loss", found.loss.more_records)] if found.loss else []
     results += [(f"the rate of {x.name}", x.rate.more_records) for x in states if x.rate]
+    records = content.table.groupby(["record", "sample"]).ngroups
     if any(state.median_interval for state in states):
-        records = content.table.groupby(["record", "sample"]).ngroups
         results.append(("a fragility's median", 3 * records))
     name, more = next((each for each in results if each[1] is not None), ("", None))
     if more is None:
@@ -78,7 +78,10 @@ def narrowing(content: Content) -> str:
             f"No number of records would halve the interval of {name}: too much of it is doubt "
             'about shaking that no level is near. analysis.levels = "auto" removes that.'
         )
-    return f"About {rounded(more, 2)} more records would halve the interval of {name}."
+    return (
+        f"About {rounded(more, 2)} more records, or {1 + more / records:.1f} times as many in all, "
+        f"would halve the interval of {name}."
+    )
 
 
 def rate_rows(content: Content) -> list[tuple[str, ...]]:

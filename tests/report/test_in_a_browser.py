@@ -11,7 +11,10 @@ QUIET = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync"
 )
-SECTIONS = "Reasons for caution, Model, Records, Demands, Fragility, Hazard, Loss, Provenance"
+SECTIONS = (
+    "Reasons for caution, Where the risk comes from, Model, Records, Demands, Fragility, Hazard, "
+    "Loss, Provenance"
+)
 
 
 @pytest.fixture

@@ -70,7 +70,7 @@ class Branch:
         hazard, edges = self.evidence.hazard, self.grid.edges
         if not hazard:
             return np.zeros(self.grid.im.size)
-        return self.evidence.weight * hazard.between(bend(edges) if bend else edges).rate
+        return self.evidence.weight * hazard.between(bend(edges) if bend else edges, not bend).rate
 
     @cached_property
     def rate(self) -> Floats:

@@ -52,9 +52,14 @@ class Hazard(ABC):
         known = np.log(rates[rates > 0]), np.log(im[place][rates > 0])
         return np.exp(np.interp(np.log(rate), *known))
 
-    def between(self, edges: Floats) -> Bins:
+    def near(self, im: Floats) -> Floats:
+        """The rates, as nearly as a resample needs them; a curve that is slow to sum may hurry."""
+        return self.rate(im)
+
+    def between(self, edges: Floats, exact: bool = True) -> Bins:
         """The last bin takes all that lies above."""
-        rates = np.append(self.rate(np.maximum(edges[:-1], self.lowest)), 0.0)
+        rate = self.rate if exact else self.near
+        rates = np.append(rate(np.maximum(edges[:-1], self.lowest)), 0.0)
         return Bins(np.sqrt(edges[:-1] * edges[1:]), -np.diff(rates))
 
 

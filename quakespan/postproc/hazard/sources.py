@@ -13,7 +13,7 @@ from scipy.special import ndtr
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
-from quakespan.postproc.hazard.curves import Hazard
+from quakespan.postproc.hazard.curves import Hazard, bin_edges
 
 Faulting = Literal["strike-slip", "normal", "reverse", "unspecified"]
 
@@ -134,6 +134,11 @@ class SourceHazard(Hazard):
         for level in set(levels.ravel().tolist()) - set(self._known):
             self._known[level] = float(self._exceeding(level).sum())
         return np.reshape([self._known[level] for level in levels.ravel().tolist()], levels.shape)
+
+    def near(self, im: Floats) -> Floats:
+        known = bin_edges(480)
+        logs = np.log(self.rate(known) + 1e-300)
+        return np.exp(np.interp(np.log(im), np.log(known), logs))
 
     def deaggregation(self, im: float) -> pd.DataFrame:
         """The share of the rate of exceeding `im` in bins of magnitude and distance (km).

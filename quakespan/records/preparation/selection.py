@@ -22,7 +22,7 @@ _OWN_MISFIT = 0.1  # without a dispersion, the weight of each record's misfit be
 _SKEW = 0.003  # for a conditional target, the weight of the squared skewness
 _TAIL = 2.0  # and that of the error in the tail
 _MOST_SWEEPS = 50
-_MOST_SEARCHED = 4000
+_MOST_SEARCHED = 1600
 _LOOSE = 0.2  # the error in the mean or the dispersion beyond which the user is told
 
 
@@ -83,8 +83,10 @@ def select(
     owners, variants = np.nonzero(scalable & left[:, None])
     logs = shifts[owners, variants]
     scaled = misfits[owners] + logs[:, None]
-    if len(facts) > _MOST_SEARCHED:  # those nearest to the target leave choice enough
-        near = np.sort(np.argsort(np.square(scaled).sum(axis=1), kind="stable")[:_MOST_SEARCHED])
+    if len(facts) > _MOST_SEARCHED:  # the nearest to the target, and a sample of the next nearest
+        order, half = np.argsort(np.square(scaled).sum(axis=1), kind="stable"), _MOST_SEARCHED // 2
+        rest = order[half : 2 * _MOST_SEARCHED + half]
+        near = np.sort([*order[:half], *rest[:: math.ceil(rest.size / half) or 1]]).astype(int)
         owners, logs, scaled = owners[near], logs[near], scaled[near]
     events = np.unique(facts["earthquake"], return_inverse=True)[1][owners]
     pulses = (facts["pulse"] == 1).to_numpy()[owners]

@@ -165,6 +165,7 @@ class Rounds:
             )
         table = case.table(Results(case.header(""), runs)).assign(sample=owners, record="")
         names = sorted(ask.leaders) or [x for x, y in case.edps.items() if y.largest][:1]
+        table[names] = table[names].fillna(0).clip(0, 1e30)  # the assessment speaks of such values
         sample = Sample.of(table, {name: case.edps[name] for name in names}, ask.unfinished)
         finished = ~table["status"].isin(UNFINISHED) | (ask.unfinished == "collapse")
         sample = replace(

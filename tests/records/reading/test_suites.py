@@ -9,8 +9,6 @@ import pytest
 from pytest import approx
 
 import quakespan as qs
-from quakespan.study.aims import Aims
-from quakespan.study.preparing import Preparation
 from quakespan.records.formats.peer import as_text
 from quakespan.records.measures import parse_measure
 from quakespan.records.preparation.matching import fit
@@ -19,8 +17,10 @@ from quakespan.records.spectra import rotd50
 from quakespan.records.suite import Suite
 from quakespan.report.figures import records as record_figures
 from quakespan.schema import KeyFault, validate
+from quakespan.study.aims import Aims
 from quakespan.study.keys.intensity import levels_in_unit
 from quakespan.study.keys.records.suite import RecordKeys
+from quakespan.study.preparing import Preparation
 
 SEARCH = """
  -- Summary of Metadata of Selected Records --

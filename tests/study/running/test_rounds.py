@@ -94,6 +94,7 @@ def test_each_case_of_a_sweep_and_each_sample_is_placed_within_the_limit_on_scal
     table = qs.simulate(study).table()
     assert table.groupby("case")["sample"].agg(["size", "nunique"]).values.tolist() == [[10, 6]] * 2
     assert table["scale"].max() <= 3 and qs.status(study)["pending"] == 0
+    assert all(each.expected_annual_loss > 0 for each in qs.assess_cases(study).values())
 
 
 def test_levels_are_automatic_unless_they_are_given(study_file):
