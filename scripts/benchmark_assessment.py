@@ -131,14 +131,16 @@ def few_levels(studies: str = "200") -> None:
     """Coverage on a bridge with a gap and a brittle key, where the levels' own error counts."""
     plans = {"3 levels from 0.45": [0.45, 1.0, 1.75], "3 levels from 0.1": [0.1, 0.45, 2.0]}
     held: dict[str, list[list[bool]]] = {}
-    many = on_levels(rough_bridge(6000, 10**6), 6000, np.geomspace(0.02, 6, 60))
-    truths = [assess_table(many, ROUGH_EDPS, rough_question(kind)) for kind in range(3)]
+    many = [
+        on_levels(rough_bridge(3000, 10**6 + x), 3000, np.geomspace(0.03, 6, 50)) for x in (0, 1)
+    ]
+    truths = [assess_table(many[kind % 2], ROUGH_EDPS, rough_question(kind)) for kind in range(6)]
     for seed in range(int(studies)):
         bridge, ask = rough_bridge(44, seed), replace(rough_question(seed), resamples=200)
         tables = {name: (on_levels(bridge, 44, levels), ask) for name, levels in plans.items()}
         tables["auto"] = placed(bridge, 44, ROUGH_EDPS, ask, 132), replace(ask, method="auto")
         for name, (table, asked) in tables.items():
-            found, truth = assess_table(table, ROUGH_EDPS, asked), truths[seed % 3]
+            found, truth = assess_table(table, ROUGH_EDPS, asked), truths[seed % 6]
             pairs = [
                 (x.rate.interval, y.rate.value)
                 for x, y in zip(found.states, truth.states, strict=True)

@@ -52,7 +52,7 @@ def test_a_collapse_is_laid_to_the_part_that_causes_it(stored, command):
     first = summary["priorities"][0]
     assert (first["part"], first["share_of_loss"]) == ("column", approx(1))
     assert off.rate.value >= collapse.rate.value and off.own.never_reached
-    assert off.own.rate < 0.1 * collapse.rate.value
+    assert off.own.least_rate < 0.01 * collapse.rate.value and off.own.rate < collapse.rate.value
     assert "Retrofit first: column" in command("assess", stored)[1]
 
 

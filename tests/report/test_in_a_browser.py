@@ -54,7 +54,7 @@ def test_the_browser_builds_no_element_from_users_text(named_study, browse):
     assert images and all(x["src"].startswith("data:") and "onerror" not in x for x in images)
     assert page.texts["h1"] == [named_study.model.name]
     assert {x.name for x in named_study.records} | {"assumed: <b>bold</b>"} < set(page.texts["td"])
-    assert page.texts["dt"] == ["Governs", "Collapse", "Expected annual loss"]
+    assert page.texts["dt"] == ["Retrofit first", "Collapse", "Expected annual loss", "Governs"]
     assert ", ".join(page.texts["h2"]) == SECTIONS
     assert "'=SUM(1)&amp" in set(pd.read_csv(named_study.results_folder / "edps.csv")["record"])
 
@@ -64,6 +64,6 @@ def test_it_prints_with_the_answer_first_and_every_figure(named_study, browse, t
     pages = PdfReader(tmp_path / "report.pdf").pages
     first = pages[0].extract_text()
     assert "<script>alert(1)</script>" in first
-    assert first.index("Governs") < first.index("Expected annual loss") < first.index("Reasons")
+    assert first.index("Retrofit first") < first.index("Expected annual loss") < first.index("Reasons")
     figures = list(named_study.results_folder.glob("figures/*.png"))
     assert sum(len(page.images) for page in pages) == len(figures)

@@ -12,6 +12,7 @@ from quakespan.arrays import Floats
 
 _OUTSIDE = 0.7  # the dispersion of a distance from the levels
 _BETWEEN = 0.4  # the bow's deviation, over the square of the gap that it spans
+_WIDE = 0.7  # a gap, in log intensity
 _FURTHEST = 2.5  # a normal score
 
 
@@ -32,7 +33,9 @@ class Bend:
             gap = np.diff(known)[left]
             share = np.clip((x - known[left]) / gap, 0, 1)
             moved += _BETWEEN * z[1] * gap**2 / (1 + gap) * share * (1 - share)
-        return np.exp(moved)
+            # Across a wide gap, what seems to happen at one end may happen nearer the other.
+            moved += gap * (share ** np.exp(-z[1] * np.clip(gap - _WIDE, 0, 1)) - share)
+        return np.exp(np.maximum.accumulate(moved))
 
     def curves(self, im: Floats, values: Floats) -> Floats:
         """Curves in intensity, as they then read."""

@@ -167,7 +167,7 @@ class Chains:
     def _kept(self, start: Floats, end: Floats, fitted: Floats) -> Floats:
         """The correlation between two intensities of a record."""
         rate = self._varying((start + end) / 2, fitted, _FORGETTING)
-        return np.exp(-rate * np.maximum(end - start, 1e-7)[:, None])
+        return np.exp(-rate * np.maximum(end - start, 1e-12)[:, None])
 
     def _bounds(self, fitted: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Each run's ends as normal scores, its scatter, and its correlation with the last."""

@@ -63,12 +63,17 @@ def read_scenarios(path: Path, depth: float, faulting: Faulting) -> Scenarios:
     return Scenarios(sources, sites.pop())
 
 
+def _name(heading: str) -> str | None:
+    key = re.sub(r"[\W_]", "", heading.lower())
+    return next((name for name, sign in _HEADINGS.items() if re.fullmatch(sign, key)), None)
+
+
 def _columns(sheet: Sheet) -> tuple[dict[str, int], list[Row]]:
-    start = next((n for n, x in enumerate(sheet.rows) if sum(map(sheet.is_number, x.cells)) > 2), 0)
+    named = (sum(map(bool, map(_name, row.cells))) for row in sheet.rows[:50])
+    start = next((n + 1 for n, count in enumerate(named) if count > 1), 0)
     columns: dict[str, int] = {}
     for place, cell in enumerate(sheet.rows[start - 1].cells if start else []):
-        key = re.sub(r"[\W_]", "", cell.lower())
-        name = next((x for x, sign in _HEADINGS.items() if re.fullmatch(sign, key)), None)
+        name = _name(cell)
         if cell and (name is None or name in columns):
             fault = "is there twice" if name else "is not understood"
             raise InputError(

@@ -48,7 +48,7 @@ def closure(content: Content) -> Figure:
     axes.stairs(rates, edges, baseline=None, color=BLUE, linewidth=2)
     for start, end, low, high in zip(edges[:-1], edges[1:], *found.band, strict=True):
         axes.fill_between([start, end], low, high, color=BLUE, alpha=0.15, linewidth=0)
-    axes.set(xlabel="Days closed", ylabel="Annual rate of so long a closure, or longer")
+    axes.set(xlabel="Days closed, or more", ylabel="Annual rate")
     logarithmic(axes, "xy")
     return figure
 

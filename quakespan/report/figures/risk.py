@@ -10,7 +10,7 @@ from matplotlib.ticker import EngFormatter
 
 from quakespan.postproc.assessment.results import LossFinding, StateFinding
 from quakespan.report.content import Content
-from quakespan.report.figures.canvas import BLACK, BLUE, COLOURS, MARKERS, panels, shown
+from quakespan.report.figures.canvas import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, shown
 from quakespan.report.figures.grids import MOST_PANELS, grid, legend_under, log_axes, titled
 
 _RATE = "Annual rate of exceedance"
@@ -109,7 +109,7 @@ def loss(content: Content) -> Figure:
     figure, (curve, shares, given, parts) = panels(4, across=2, height=3.3)
     _loss_curve(curve, found, content.currency)
     names, values = list(found.by_mechanism), np.array(list(found.by_mechanism.values()))
-    colours = [colour for _, colour in zip(names, cycle(COLOURS))]
+    colours = [x for _, x in zip(names[:-1], cycle((*COLOURS[:6], GREY)))] + [BLACK]  # collapse
     shares.barh(names, values, color=colours)
     for name, ends in found.mechanism_intervals.items():
         if ends:

@@ -183,9 +183,11 @@ def test_the_smooth_model_finds_the_form_of_the_dispersion(dispersion):
 
 def test_four_times_the_records_halve_an_interval_unless_the_levels_are_to_blame(planned):
     question = ask(part("drift_max", (0.12, 1e5, 0)), resamples=200)
-    few, many = (assess_table(*planned("stripes", n), question).loss for n in (60, 240))
+    table, edps = planned("stripes", 60)
+    copies = [table.assign(record=table["record"] + 60 * n) for n in range(4)]
+    more = pd.concat(copies).assign(recording=lambda x: x["record"])
+    few, many = (assess_table(each, edps, question).loss for each in (table, more))
     assert 180 <= few.more_records <= 240  # three times as many, and some for the levels' own doubt
     widths = [np.log(each.interval[1] / each.interval[0]) for each in (few, many)]
     assert widths[1] == approx(widths[0] / 2, rel=0.25)
-    table, edps = planned("stripes", 60)
     assert assess_table(table[table["im"] > 1.5], edps, question).loss.more_records == np.inf

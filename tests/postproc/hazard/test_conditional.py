@@ -156,6 +156,7 @@ def test_openquakes_own_files_sum_and_meet_their_curve(real_motions):
         ("M,R [mi],rate\n6.5,10,0.01", "R \\[mi\\].* not understood"),
         ("M,R,rate,rate\n6.5,10,0.01,0.02", "twice"),
         ("6.5,10,0.01", "row of headings"),
+        ("M,R,rate\nn/a,10,0.01\n7,10,0.01", "line 2, column 1"),
         ("M,R,rate\n65,10,0.01", "line 2: magnitude 65"),
         ("M,R,rate,vs30\n6.5,10,0.01,300\n7,10,0.01,400", "several values of Vs30"),
         ("M,R,rate,mechanism\n6.5,10,0.01,thrust", "no mechanism"),
