@@ -1,6 +1,7 @@
 import os
 import shutil
 import subprocess
+import unicodedata
 from html.parser import HTMLParser
 
 import pandas as pd
@@ -62,8 +63,10 @@ def test_the_browser_builds_no_element_from_users_text(named_study, browse):
 def test_it_prints_with_the_answer_first_and_every_figure(named_study, browse, tmp_path):
     browse(named_study.report_file, f"--print-to-pdf={tmp_path / 'report.pdf'}")
     pages = PdfReader(tmp_path / "report.pdf").pages
-    first = pages[0].extract_text()
+    first = unicodedata.normalize("NFKC", pages[0].extract_text())  # "fi" prints as one glyph
     assert "<script>alert(1)</script>" in first
-    assert first.index("Retrofit first") < first.index("Expected annual loss") < first.index("Reasons")
+    assert (
+        first.index("Retrofit first") < first.index("Expected annual loss") < first.index("Reasons")
+    )
     figures = list(named_study.results_folder.glob("figures/*.png"))
     assert sum(len(page.images) for page in pages) == len(figures)
