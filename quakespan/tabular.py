@@ -63,6 +63,11 @@ class Sheet:
         return cell
 
 
+def heading_key(heading: str) -> str:
+    """Without its spaces, signs and case."""
+    return re.sub(r"[\W_]", "", heading.lower())
+
+
 def read_sheet(path: Path, most_megabytes: int) -> Sheet:
     """A text table, or the first filled sheet of a workbook; the contents decide which."""
     return unpack_sheet(read_bytes(path, most_megabytes), str(path), most_megabytes)

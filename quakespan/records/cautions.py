@@ -12,10 +12,10 @@ _SLOWEST = 0.25  # Hz; accelerations cross zero more often, even on the softest 
 _MOST_NAMED = 6
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = _MOST_NAMED) -> str:
     unique = list(dict.fromkeys(names))
-    more = f" and {len(unique) - _MOST_NAMED} more" * (len(unique) > _MOST_NAMED)
-    return ", ".join(unique[:_MOST_NAMED]) + more
+    more = f" and {len(unique) - most} more" * (len(unique) > most)
+    return ", ".join(unique[:most]) + more
 
 
 def doubts(record: Record) -> Iterator[tuple[str, str]]:

@@ -36,6 +36,11 @@ _MOST_BLIND = 6  # runs of a slot, before any outcome is known
 _GOLDEN = (5**0.5 - 1) / 2
 
 
+def small_error(sampling: Floats) -> Floats:
+    """The error from the placing under which each result is settled."""
+    return np.maximum(SETTLED * sampling, NEGLIGIBLE)
+
+
 class Slot(NamedTuple):
     """One model under one record, which the runs' `curve` numbers."""
 
@@ -62,7 +67,7 @@ class Errors(NamedTuple):
         cls, names: Sequence[str], placing: Floats, sampling: Floats, collapse: int
     ) -> "Errors":
         """Of equal results, `collapse` is named: states that only it reaches are the same."""
-        excess = placing / np.maximum(SETTLED * sampling, NEGLIGIBLE)
+        excess = placing / small_error(sampling)
         row = int(np.argmax(excess + 1e-6 * (np.arange(excess.size) == collapse)))
         return cls(names[row], float(placing[row]), float(sampling[row]), bool(excess[row] <= 1))
 
@@ -339,7 +344,7 @@ class Placer:
         """From the placing, from the sampling, and the first over what it may be."""
         sampling = np.sqrt(np.sum([each.sampling for each in self._forecasts], 0)) / self._sizes
         placing = self._totals.std(axis=1, ddof=1) / self._sizes
-        return placing, sampling, placing / np.maximum(SETTLED * sampling, NEGLIGIBLE)
+        return placing, sampling, placing / small_error(sampling)
 
     @property
     def _concern(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from quakespan.arrays import Floats
 from quakespan.errors import FitError
 from quakespan.postproc.assessment.level_doubt import Bend
-from quakespan.postproc.assessment.placing import NEGLIGIBLE, RAREST, SETTLED, Errors, Slot
+from quakespan.postproc.assessment.placing import RAREST, Errors, Slot, small_error
 from quakespan.postproc.assessment.point_estimate import Branch, Grid
 from quakespan.postproc.assessment.record_sets import Evidence
 from quakespan.postproc.assessment.settings import Question
@@ -65,7 +65,7 @@ class StripePlacer:
         under, over = self._outside(begun)
         wishes += lower[-2:][:1] * (under > _OUTSIDE) + higher[:1] * (over > _OUTSIDE)
         now = self._variances(begun)
-        if np.any(now > np.maximum(SETTLED * self._sampling, NEGLIGIBLE) ** 2):
+        if np.any(now > small_error(self._sampling) ** 2):
             gains = {
                 x: np.sum(now - self._variances([*begun, x])) for x in levels if x not in begun
             }

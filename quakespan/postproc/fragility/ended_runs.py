@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakespan.arrays import Flags, Floats
+from quakespan.arrays import Flags, Floats, interpolation_weights
 from quakespan.postproc.capacity.damage_states import Mechanism
 from quakespan.postproc.demand.runs import Integers, Resample, Sample
 
@@ -67,7 +67,7 @@ class EndedRuns:
         shares = self._sum(np.equal.outer(np.array(causes, dtype=object), runs.cause) * ended)
         levels = self._sum(ended * np.log(runs.im))[fallen > 0] / fallen[fallen > 0]
         found = np.vstack(seen), np.vstack(further), shares / np.maximum(fallen, 1e-9)
-        between = np.array([np.interp(np.log(im), levels, x) for x in np.eye(levels.size)])
+        between = interpolation_weights(np.log(im), levels)
         return Endings(*(np.clip(rows[:, fallen > 0], 0, 1) @ between for rows in found))
 
     def _sum(self, values: Floats) -> Floats:

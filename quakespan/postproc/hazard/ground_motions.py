@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakespan.arrays import Floats
+from quakespan.arrays import Floats, interpolation_weights
 from quakespan.errors import InputError
 from quakespan.keeping import kept
 from quakespan.postproc.hazard.sources import Earthquake, GroundMotion, Source, noting_limits
@@ -110,8 +110,7 @@ class Spectra:
                 f"the ground-motion model covers {first:g} to {last:g} s, but {wanted.min():.3g} "
                 f"to {wanted.max():.3g} s are needed; narrow the periods, or take another model"
             )
-        known = np.log(self.periods)
-        weights = np.array([np.interp(np.log(wanted), known, x) for x in np.eye(known.size)])
+        weights = interpolation_weights(np.log(wanted), np.log(self.periods))
         return self.means @ weights, self.deviations @ weights
 
     def averaged(self, periods: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from quakespan.errors import InputError, suggest
 from quakespan.postproc.hazard.files import MOST_MEGABYTES
 from quakespan.postproc.hazard.sources import Faulting, Source
-from quakespan.tabular import Row, Sheet, read_sheet
+from quakespan.tabular import Row, Sheet, heading_key, read_sheet
 
 MOST_SCENARIOS = 20_000
 # Headings, without their spaces, signs and case.
@@ -64,7 +64,7 @@ def read_scenarios(path: Path, depth: float, faulting: Faulting) -> Scenarios:
 
 
 def _name(heading: str) -> str | None:
-    key = re.sub(r"[\W_]", "", heading.lower())
+    key = heading_key(heading)
     return next((name for name, sign in _HEADINGS.items() if re.fullmatch(sign, key)), None)
 
 

@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 import numpy as np
 
 from quakespan.errors import InputError
+from quakespan.records.cautions import listed
 from quakespan.records.formats.source import Given
 from quakespan.records.preparation.flatfiles import Flatfile
 from quakespan.records.preparation.pools import RecordPool
@@ -60,8 +61,8 @@ class Downloads:
     def _of_peer(self, about: Any) -> list[File]:
         """By their number, or by the names that the flatfile has, which other earthquakes reuse."""
         found = list(self._files.get(about["name"], ()))
-        for listed in () if found else (about["first"], about["second"], about["vertical"]):
-            *folders, name = re.split(r"[\\/]", listed.upper())
+        for stated in () if found else (about["first"], about["second"], about["vertical"]):
+            *folders, name = re.split(r"[\\/]", stated.upper())
             alike = self._files.get(name, [])
             found += [x for x in alike if [x.path.parent.name.upper()] == folders[-1:]] or alike[:1]
         return found
@@ -89,10 +90,9 @@ class Downloads:
         """Their channels, once each pair has shown the spectrum that it was chosen for."""
         table = self._flatfile.table
         if missing := [table["name"].iloc[row] for row in rows if not self.files(row)]:
-            more = f" and {len(missing) - _MOST_NAMED} more" * (len(missing) > _MOST_NAMED)
             raise InputError(
                 f"{len(missing)} of the {len(rows)} selected recordings are missing: "
-                f"{', '.join(missing[:_MOST_NAMED])}{more}. `quakespan select` lists them for "
+                f"{listed(missing, _MOST_NAMED)}. `quakespan select` lists them for "
                 f"{self._flatfile.agency}'s site; put their files where records.files says, or "
                 "name them in records.exclude"
             )

@@ -14,7 +14,7 @@ from quakespan.arrays import Floats
 from quakespan.errors import InputError
 from quakespan.keeping import kept, stamps
 from quakespan.records.preparation.pools import FACTS, Pool
-from quakespan.tabular import Row, Sheet, read_sheet
+from quakespan.tabular import Row, Sheet, heading_key, read_sheet
 from quakespan.units import GRAVITY
 
 MOST_MEGABYTES = 200
@@ -111,10 +111,6 @@ def read_flatfile(path: Path) -> Flatfile:
     return Flatfile(path, *found)
 
 
-def _key(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.lower())
-
-
 def _rejoined(cells: Sequence[str]) -> list[str]:
     """Some copies have commas in their headings, and no quotes around them."""
     headings: list[str] = []
@@ -129,7 +125,7 @@ def _rejoined(cells: Sequence[str]) -> list[str]:
 def _read(path: Path) -> tuple[Agency, pd.DataFrame, Floats, Floats]:
     sheet = read_sheet(path, MOST_MEGABYTES)
     for top, row in enumerate(sheet.rows[:50]):
-        keys = {_key(cell) for cell in row.cells}
+        keys = {heading_key(cell) for cell in row.cells}
         keys |= {"rsn"} if {"row", "file1", "file2"} <= keys else set()
         for layout in _LAYOUTS:
             if keys & set(layout.sign.split()):
@@ -154,7 +150,7 @@ def _in_layout(
             f"{sheet.name}: has no RotD50 spectra; take {layout.agency}'s flatfile of spectral "
             "accelerations, with 5 % damping"
         )
-    places = {_key(heading): n for n, heading in reversed(list(enumerate(headings)))}
+    places = {heading_key(heading): n for n, heading in reversed(list(enumerate(headings)))}
     table = pd.DataFrame(index=range(len(rows)))
     for name, spellings in layout.texts.items():
         column = next((places[x] for x in spellings.split() if x in places), len(headings))

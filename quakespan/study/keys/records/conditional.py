@@ -10,7 +10,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from quakespan.arrays import Floats
+from quakespan.arrays import Floats, interpolation_weights
 from quakespan.errors import InputError
 from quakespan.postproc.hazard.conditional import Conditioning
 from quakespan.postproc.hazard.curves import Hazard
@@ -110,9 +110,7 @@ class ConditionalTarget(Table):
         known = np.log([level for level, _, _ in found])
 
         def shares(level: float) -> Floats:
-            return (
-                np.array([np.interp(math.log(level), known, x) for x in np.eye(known.size)]) @ table
-            )
+            return interpolation_weights(math.log(level), known) @ table
 
         places = [(m, math.sqrt(max(r**2 - _DEPTH**2, 0)), min(r, _DEPTH)) for m, r in cells]
         return Conditioning(self._spectra(places), *site.measure.ordinates, shares)
