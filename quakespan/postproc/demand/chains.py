@@ -84,8 +84,7 @@ class Scale:
 
 class Fit(NamedTuple):
     likeliest: Floats
-    covariance: Floats
-    """Of the map's parameters."""
+    information: Floats
     surprises: Floats
     """Of each run, given the record's lower ones."""
     likelihood: Floats
@@ -219,13 +218,13 @@ class Chains:
             fitted = tried[np.arange(len(tried)), :, merit.argmax(axis=1)]
             if np.max(merit.max(axis=1) - merit[:, 0]) < 0.05:
                 break
-        covariance = np.linalg.inv(information[:, :_SCATTER, :_SCATTER])
-        return Fit(fitted, covariance, surprise[..., 0], merit.max(axis=1))
+        return Fit(fitted, information, surprise[..., 0], merit.max(axis=1))
 
-    def draw(self, fit: Fit, im: Floats, count: int, seed: int) -> list[Drawn]:
+    def draw(self, fit: Fit, im: Floats, count: int, seed: int, scatters: bool) -> list[Drawn]:
         """So many ways in which each record may have gone through the levels `im`, given its runs.
 
-        Each way has a map of its own, so that they differ as much as the runs leave open.
+        Each way has a map of its own, so that they differ as much as the runs leave open, and with
+        `scatters` a scatter too. The scatter's slopes stay: drawn, they run wild far from the runs.
         """
         random, chain = np.random.default_rng([seed, 2]), fit.likeliest[..., None]
         alike = fit.surprises / np.maximum(np.linalg.norm(fit.surprises, axis=1), 1e-12)[:, None]
@@ -238,7 +237,9 @@ class Chains:
             shuffled = random.permuted(np.tile(evenly, (len(root), rows, 1)), axis=2)
             return np.tensordot(root, shuffled, 1)
 
-        fitted = _moved(chain, np.linalg.cholesky(fit.covariance) @ noise(_SCATTER))
+        size = _SCATTER + scatters
+        covariance = np.linalg.inv(fit.information[:, :size, :size])
+        fitted = _moved(chain, np.linalg.cholesky(covariance) @ noise(size))
         low, high, _, kept = self._bounds(fitted)
         at_runs = self._at_runs(low, high, kept, [noise(len(self.x)) for _ in range(_SWEEPS + 1)])
         rows, made = np.arange(len(self.x)), self.made.sum(axis=1)
@@ -253,7 +254,7 @@ class Chains:
             right = self._kept(x, self.x[rows, after], chain) * (passed < made)[:, None]
             mean, deviation = _between(z, left, at_runs[:, rows, after], right)
             z, last = mean + deviation * noise(rows.size), x
-            found.append(level + z * self._varying(x, chain, _SCATTER))
+            found.append(level + z * self._varying(x, fitted, _SCATTER))
         mapped = np.stack(found, axis=2)
         return [_read(*each) for each in zip(self.scales, mapped, fitted, strict=True)]
 
@@ -276,10 +277,11 @@ class Chains:
 
 def _moved(likeliest: Floats, changes: Floats) -> Floats:
     """The map's knots move in proportion to the changes, and none passes the next."""
-    widths = np.exp(likeliest[:, _WIDTHS]) * (1 + changes[:, 1:])
+    widths = np.exp(likeliest[:, _WIDTHS]) * (1 + changes[:, _WIDTHS])
     knots = np.cumsum(np.concatenate([likeliest[:, :1] + changes[:, :1], widths], axis=1), axis=1)
     knots[:, : _TOP + 1] = np.minimum.accumulate(knots[:, _TOP::-1], axis=1)[:, ::-1]
     chain = np.repeat(likeliest[:, _SCATTER:], changes.shape[2], axis=2)
+    chain[:, : changes.shape[1] - _SCATTER] += changes[:, _SCATTER:]
     return np.concatenate(
         [knots[:, :1], np.log(np.maximum(np.diff(knots, axis=1), 1e-4)), chain], 1
     )

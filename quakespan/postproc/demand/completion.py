@@ -42,7 +42,11 @@ class Curves:
         """A run of each record."""
         return np.unique(self.runs.curve, return_index=True)[1]
 
-    def completed(self, im: Floats, ways: int, seed: int) -> Completed:
+    def completed(self, im: Floats, ways: int, seed: int, scatters: bool = False) -> Completed:
+        """With `scatters`, the ways also differ in how far the records scatter.
+
+        Intervals need that. Runs are placed without it, as it blurs what each would tell.
+        """
         runs, count = self.runs, len(self.runs.demands)
         columns = [(values, runs.ceilings[name]) for name, values in runs.demands.items()]
         columns.append((np.zeros(runs.im.size), np.inf))  # a demand that tells nothing
@@ -57,7 +61,8 @@ class Curves:
             chosen[:count] += (count + 1) * (better <= 0)
             leads = [name in self.leaders or not self.leaders for name in runs.demands]
             leader = int(np.argmax([*np.where(leads, better, -np.inf), 0.0]))
-        drawn = chains.take(chosen.tolist()).draw(fit.take(chosen.tolist()), im, ways, seed)
+        rows = chosen.tolist()
+        drawn = chains.take(rows).draw(fit.take(rows), im, ways, seed, scatters)
         fallen = drawn[leader].past_collapse > 0
         demands = {name: _standing(x, fallen) for name, x in zip(runs.demands, drawn, strict=False)}
         return Completed(fallen, demands)
@@ -78,7 +83,7 @@ class Curves:
         """At levels from the lowest run to the highest."""
         im = self._levels()
         ways = int(np.clip(_ENOUGH_CURVES // self.firsts.size, _FEWEST_WAYS, _WAYS))
-        drawn = self.completed(im, ways, seed)
+        drawn = self.completed(im, ways, seed, scatters=True)
         level, record, way = np.indices((im.size, self.firsts.size, ways)).reshape(3, -1)
         return replace(
             self.runs.take(self.firsts[record]),

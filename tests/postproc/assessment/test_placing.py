@@ -123,3 +123,22 @@ def test_a_record_whose_runs_never_finish_is_given_up():
     nothing = Sample.of(made.on_levels(made.rough_bridge(2, 0), 0, [1]), EDPS, "exclude")
     slots = [Slot(0.5, np.inf, [0.3, 0.6]), Slot(0.5, np.inf, [0.3])]
     assert {x for x, _ in Placer(nothing, slots, made.rough_question(0)).choose(50)} == {1}
+
+
+def test_the_ways_differ_in_dispersion_as_much_as_the_estimate_errs():
+    """Runs go where rates come from, under most records' collapse, whose place is known here."""
+    errors, claimed, levels = [], [], np.geomspace(0.5, 8, 30)
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        bridge = made.smooth_bridge(44, random)
+        runs = [(x, random.uniform(0.2, 1.6)) for x in range(44) for _ in range(2)]
+        runs += [(x, random.uniform(1.2, 2.2)) for x in range(44)] + [(0, 8.0)]
+        sample = Sample.of(made.table_of(bridge, runs), {"drift": EDPS["drift"]}, "exclude")
+        stripes = Curves(sample, frozenset()).stripes(seed)
+        ways = [stripes.take(np.flatnonzero(stripes.way == x)) for x in range(12)]
+        logs = np.log([qs.fit_fragility(x.im, x.collapsed).dispersion for x in ways])
+        every = made.on_levels(bridge, 44, levels)
+        exact = qs.fit_fragility(every["im"], every["status"] == "collapsed").dispersion
+        errors.append(logs.mean() - np.log(exact))
+        claimed.append(logs.std())
+    assert np.mean(claimed) == approx(np.std(errors), rel=0.3)

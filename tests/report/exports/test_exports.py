@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from quakespan.report.exports.hazus import write_hazus
 from quakespan.report.exports.openquake import write_openquake
 from quakespan.report.exports.pelicun import write_pelicun
+from quakespan.report.tables.decisions import hazus_grades
 from quakespan.study.assessing.outside_demands import assess_file
 
 QUICK = {"assessment.resamples": 0}
@@ -39,6 +41,29 @@ def test_pelicun_loads_the_files_and_finds_the_same_mean_loss(outside, no_figure
     for name, their_name in (("piers <&>", "piers"), ("keys", "keys"), ("shear", "shear")):
         assert theirs[their_name] == approx(ours[name], rel=0.03, abs=100)
     assert theirs["collapse"] == approx(1e6 * sample["ONE_collapse"].to_numpy().mean(), rel=0.03)
+
+
+def test_pelicun_gives_back_the_hazus_grades(outside, no_figures, tmp_path):
+    pelicun = pytest.importorskip("pelicun.assessment", reason="as above")
+    grades = {"slight": ["piers <&> light"], "moderate": ["keys broken"]}
+    grades |= {"extensive": ["piers <&> heavy"]}
+    content, _ = assess_file(*outside(records=100), QUICK | {"hazus": grades})
+    sheet, _ = write_hazus(content, tmp_path)
+    name, count = pd.read_csv(sheet)["ID"][0], 20_000
+    shaking = pd.DataFrame({"1-PGA-1-1": ["g", *[1.0] * count]}, index=["Units", *range(count)])
+    shaking.to_csv(tmp_path / "shaking.csv")
+    assessment = pelicun.Assessment({"PrintLog": False, "Seed": 1})
+    assessment.options.nondir_multi_dict = {"ALL": 1.0}
+    assessment.demand.load_sample(str(tmp_path / "shaking.csv"))
+    part = {"Units": "ea", "Location": "1", "Direction": "1", "Theta_0": 1, "Blocks": 1}
+    assessment.asset.load_cmp_model({"marginals": pd.DataFrame(part, index=[name])})
+    assessment.asset.generate_cmp_sample(count)
+    assessment.damage.load_model_parameters([str(sheet)], {name})
+    assessment.damage.calculate()
+    shares = assessment.damage.ds_model.sample.mean().groupby(level="ds").sum()
+    theirs = [shares[shares.index.astype(int) >= grade].sum() for grade in range(1, 5)]
+    ours = [x.fragility.cdf(1.0) for x in hazus_grades(content).values()]
+    assert theirs == approx(ours, abs=0.01)
 
 
 @pytest.mark.parametrize("method", ["cloud", "ida"])

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 
 import h5py
 import numpy as np
@@ -142,11 +143,20 @@ def test_a_segfault_in_mid_run_costs_one_run_which_can_be_retried(study_file):
     study = qs.load_study(study_file, {"solver.step": 2e-4, "analysis.levels": [0.2]})
 
     def strike():
-        def busy():
-            return [x for x in psutil.Process().children() if "history" in str(x.open_files())]
+        def struck():
+            # A worker is frozen while it is looked at, so that its run cannot end meanwhile.
+            for child in psutil.Process().children():
+                with suppress(psutil.NoSuchProcess):
+                    child.suspend()
+                    wait_for(lambda child=child: child.status() in ("stopped", "zombie"))
+                    if busy := "history" in str(child.open_files()):
+                        child.send_signal(signal.SIGSEGV)
+                    child.resume()
+                    if busy:
+                        return True
+            return False
 
-        wait_for(busy)
-        busy()[0].send_signal(signal.SIGSEGV)
+        wait_for(struck)
 
     def once_started(progress):
         if progress.done == 0:
