@@ -20,10 +20,11 @@ def _channel(part: Source, several: bool) -> Record:
     label = part.need(r"^\s*COMP\s+(\S+)", "its component")
     bearing = part.find(rf"Azimuth.*\b{label[0]}\s+(\d+)") if label[0] in "LT" else ""
     return part.record(
-        part.counted(part.numbers(last + 1 + _HEADER_LINES, r"^\s*/&"), count),
+        part.counted(part.numbers(last + 1 + _HEADER_LINES), count),
         1 / max(round(count / duration), 1),  # the rate is whole, and the duration rounded
         units[1],
         label,
         several=several,
+        uncorrected=True,
         azimuth=azimuth_of(bearing),
     )

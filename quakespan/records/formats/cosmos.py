@@ -28,14 +28,15 @@ def _channel(part: Source, place: int, several: bool) -> Record:
         part.refuse("holds raw counts; give the corrected acceleration file (V2c)")
     label = part.find(r"^Sta Chan[^:]*:\s*([^\s(]+)")
     station = part.find(r"Code:\s*(\S+)") or part.find(r"Statn No:\s*(\S+)")
-    event = part.find(r"^Origin:(.*)") or part.lines[1]
+    event = part.find(r"^Origin:(.*\d.*)") or part.lines[1]  # or it is "To be determined"
     number = part.find(r"^Sta Chan\s*(\d+)") or (str(place) if several else "")
     return part.record(
-        part.counted(part.numbers(start + 1, "^End-of-data"), int(found[1])),
+        part.counted(part.numbers(start + 1), int(found[1])),
         _step(part, start, int(found[1])),
         found[3],
         f"chan{number}" if number else label,
         several=several,
+        uncorrected=bool(part.find("uncorrected", 1)),
         recording=re.sub(r"\s+", " ", f"{station} {event} {part.find('Location:(.*)')}").strip(),
         vertical=is_vertical(label),
         azimuth=azimuth_of(label),

@@ -15,7 +15,7 @@ def read(source: Source) -> list[Record]:
 
 def _channel(part: Source, several: bool) -> Record:
     start, found = part.locate(_ACCELERATION, "its points of acceleration")
-    values = part.counted(part.numbers(start + 1, r"points of|^\s*/&"), int(found[1]))
+    values = part.counted(part.numbers(start + 1, "points of"), int(found[1]))
     number = part.need(r"\bchan\s*(\d+)", "its channel")
     label = part.find(r"\bchan\s*\d+\s*:\s*(\S+)")
     unit = part.find(r"equally spaced at.*(?:, in|units:)\s*([a-z/2]+)", start + 1)

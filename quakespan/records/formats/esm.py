@@ -23,6 +23,7 @@ def read(source: Source) -> list[Record]:
         source.need_number(SIGN, "its time step"),
         field("UNITS"),
         field("STREAM"),
+        uncorrected=field("PROCESSING").lower().startswith(("none", "unprocessed")),
         recording=" ".join((*place, field("STREAM")[:2])) if all(place) else "",
     )
     return [record]
@@ -51,7 +52,6 @@ def read_afad(source: Source) -> list[Record]:
     dt = source.need_number(AFAD_SIGN, "its time step")
     unit = source.find(r"PGA VALUES\s*\((\S+)\)")
     values = source.numbers(last + 1)
-    return [
-        source.record(source.counted(values[n :: len(labels)], count), dt, unit, x, several=True)
-        for n, x in enumerate(labels)
-    ]
+    raw = bool(source.find("RAW PGA"))
+    columns = {x: source.counted(values[n :: len(labels)], count) for n, x in enumerate(labels)}
+    return [source.record(columns[x], dt, unit, x, several=True, uncorrected=raw) for x in labels]

@@ -23,6 +23,7 @@ def read(source: Source) -> list[Record]:
         1 / rate,
         source.need(r"^\s*Scale Factor.*?\((.*?)\)", "its units"),
         _KIK_NET.get(direction, direction),
+        uncorrected=True,
         name=source.path.name,
         recording=" ".join(place) + " borehole" * borehole,
         notes=["Recorded down a borehole, not at the surface"] * borehole,

@@ -20,7 +20,7 @@ def read(source: Source) -> list[Record]:
     count, dt = (text for text in found.groups() if text)
     if quantity := source.find(r"(VELOCITY|DISPLACEMENT)\s+TIME", last):
         source.refuse_quantity(quantity)
-    values = source.counted(source.numbers(last + 1, r"^\s*\*\*\* End"), int(count), "NPTS")
+    values = source.counted(source.numbers(last + 1), int(count), "NPTS")
     titles = (_TITLE.fullmatch(line[:200].strip()) for line in source.lines[:last])
     title = next(filter(None, titles), None)
     ending = _VERTICAL_NAME.search(source.path.stem)

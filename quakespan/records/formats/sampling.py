@@ -1,11 +1,16 @@
-"""The time step of a column of times."""
+"""The time step of a column of times, and even steps from uneven ones."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
+from quakespan.records.record import MOST_SAMPLES
+
+_STEPS = (0.005, 0.004, 0.0025, 0.002, 0.001)  # s
+_LONGEST_BRIDGED = 0.1  # s; digitised film has a point at least at each peak of the trace
 
 
 def even_step(times: Floats, place: Callable[[int], str]) -> float:
@@ -31,3 +36,25 @@ def even_step(times: Floats, place: Callable[[int], str]) -> float:
     # The shortest number that the times allow, so that 0.02 s is 0.02 s.
     short = (float(f"{step:.{digits}g}") for digits in range(1, 9))
     return next((x for x in short if abs(x - step) * steps.size <= slack), step)
+
+
+def at_even_steps(
+    times: Floats, values: Floats, place: Callable[[int], str]
+) -> tuple[Floats, float, list[str]]:
+    """The values, their step and any notes. Digitised points are joined by straight lines."""
+    with suppress(InputError):
+        return values, even_step(times, place), []
+    steps = np.diff(times)
+    if (steps < 0).any():
+        at = int((steps < 0).argmax())
+        raise InputError(
+            f"{place(at + 1)}: time goes back from {times[at]:.8g} to {times[at + 1]:.8g}; mend it"
+        )
+    usual = float(np.median(steps)) if steps.size else 0.0
+    step = next((x for x in _STEPS if x <= 1.001 * usual), _STEPS[-1])
+    if not usual or not (count := np.ptp(times) / step + 1.001) <= MOST_SAMPLES:
+        raise InputError(f"{place(0)}: its times stand still, or run far too long; mend them")
+    notes = [f"Uneven samples are joined by straight lines, and read every {step:g} s"]
+    if steps.max() > _LONGEST_BRIDGED:
+        notes.append(f"A straight line bridges a gap of over {_LONGEST_BRIDGED:g} s in the samples")
+    return np.interp(times[0] + step * np.arange(int(count)), times, values), step, notes

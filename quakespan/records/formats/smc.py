@@ -12,6 +12,7 @@ SIGN = (
 _INTEGERS, _REALS = 48, 50
 _FROM_VERTICAL, _AZIMUTH, _COUNT, _RATE = 12, 13, 16, _INTEGERS + 1
 _HEADER_LINES = 16
+_A_LINE = 8  # values
 _UNDEFINED = 1e38
 
 
@@ -24,8 +25,11 @@ def read(source: Source) -> list[Record]:
     header = top.numbers(first)
     if header.size != _INTEGERS + _REALS or not header[_COUNT] > 0:
         source.refuse("is truncated or edited in its header; fetch the file again")
-    if not 0 < header[_RATE] < _UNDEFINED:
-        source.refuse("time is uneven: it has no sampling rate; give the corrected file")
+    raw, even = "UNCORRECTED" in kind.upper(), 0 < header[_RATE] < _UNDEFINED
+    if not (even or raw):
+        source.refuse("time is uneven: it has no sampling rate; fetch the file again")
+    if not even:
+        source.need_processing("SMC")
     while end < len(source.lines) and source.lines[end].lstrip().startswith("|"):
         end += 1
     label = source.find(r"component\s*=\s*(\S+)", first)
@@ -33,14 +37,22 @@ def read(source: Source) -> list[Record]:
     azimuth = header[_AZIMUTH] % 360 if 0 <= header[_AZIMUTH] <= 360 else azimuth_of(label)
     station = source.find(r"station\s*=(.*?)component", first)
     time = "-".join(f"{value:.0f}" for value in header[1:5])
+    values, count = source.numbers(end), header[_COUNT]
+    notes: list[str] = []
+    if even:
+        values, step = source.counted(values, count), 1 / header[_RATE]
+    else:  # the count includes the times, and a line left over from digitising may follow
+        values = values[: round(count)] if 0 < values.size - count <= _A_LINE else values
+        values, step, notes = source.from_pairs(values, count / 2)
     record = source.record(
-        source.counted(source.numbers(end), header[_COUNT]),
-        1 / header[_RATE],
+        values,
+        step,
         "cm/s2",
         label,
         recording=f"{station} {time}" if station else "",
         vertical=vertical,
         azimuth=math.nan if vertical else float(azimuth),
-        notes=["Uncorrected motion may drift; filter it"] * ("UNCORRECTED" in kind.upper()),
+        uncorrected=raw,
+        notes=notes,
     )
     return [record]

@@ -1,6 +1,7 @@
 """Records from files, folders, archives and suite tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
@@ -8,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from quakespan.errors import InputError, suggest
+from quakespan.records.cautions import listed
 from quakespan.records.formats.recognise import MOST_MEGABYTES
-from quakespan.records.formats.source import Given
+from quakespan.records.formats.source import Given, NotARecord, Uncorrected
+from quakespan.records.formats.timing import begun_together
 from quakespan.records.p695 import SUITES, load_suite
 from quakespan.records.reading.files import (
     File,
@@ -24,6 +27,7 @@ from quakespan.records.reading.suite_table import (
     heading_row,
     read_entries,
 )
+from quakespan.records.reading.versions import Corrected
 from quakespan.records.record import Record
 from quakespan.tabular import read_sheet, unpack_sheet
 from quakespan.textfile import read_bytes
@@ -38,36 +42,72 @@ def read_records(
     units: str | None = None,
     dt: float | None = None,
     layout: str | None = None,
+    uncorrected: bool = False,
 ) -> list[Record]:
     """Every channel in some files, folders and zip archives, whatever their formats.
 
     `units`, `dt` and `layout` ("columns" or "rows") serve the files that do not state them.
+    `uncorrected` admits the files that need processing, which is then the caller's to do.
     """
-    given = Given(units, dt, layout)
-    found: list[tuple[Path, Record]] = []
-    for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
+    places = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
+    given = Given(units, dt, layout, uncorrected)
+    read: list[tuple[File, Record]] = []
+    unprocessed: list[File] = []
+    for path in places:
         files = open_files(path)
-        tables = [file for file in files if not file.named and is_suite_table(file)]
-        # PEER's own table comes with its records, and says what they are.
-        entries = {
-            entry.file.lower(): entry
-            for table in tables
-            if table.path.name.lower().startswith(_PEER_TABLE)
-            for entry in read_entries(
-                unpack_sheet(table.contents(), str(table.path), MOST_TABLE_MEGABYTES), given, {}
-            )
-        }
-        if len(files) == 1 and files[0].named and is_suite_table(files[0]):
+        if (alone := len(files) == 1 and files[0].named) and is_suite_table(files[0]):
             raise InputError(f"{path}: is a suite table, not a record; give it as records.table")
-        before = len(found)
-        for file in files:
-            channels = [] if file in tables else file.channels(given)
-            if entry := entries.get(file.path.name.lower()):
-                channels = entry.describe(channels)
-            found += [(file.path, record) for record in channels]
-        if len(found) == before:
-            raise InputError(f"{path}: holds no record of acceleration")
-    return unpaired_if_alike(told_apart(found))
+        read += _read_place(
+            path, files, replace(given, sole=alone and len(places) == 1), unprocessed
+        )
+    corrected = Corrected((file.path, record) for file, record in read)
+    found = [(x.path, y) for x, record in read for y in corrected.kept(x.path, record, x.named)]
+    records = unpaired_if_alike(begun_together(told_apart(found)))
+    if lone := listed(x.path.name for x in unprocessed if not _is_replaced(x, given, corrected)):
+        note = f"Uncorrected files ({lone}) are passed over, as no processing is asked for, beside"
+        return [replace(record, notes=(*record.notes, f"{note} these")) for record in records]
+    return records
+
+
+def _read_place(
+    path: Path, files: list[File], given: Given, unprocessed: list[File]
+) -> list[tuple[File, Record]]:
+    """Of one file, folder or archive. Those passed over as uncorrected join `unprocessed`."""
+    tables = [file for file in files if not file.named and is_suite_table(file)]
+    # PEER's own table comes with its records, and says what they are.
+    entries = {
+        entry.file.lower(): entry
+        for table in tables
+        if table.path.name.lower().startswith(_PEER_TABLE)
+        for entry in read_entries(
+            unpack_sheet(table.contents(), str(table.path), MOST_TABLE_MEGABYTES), given, {}
+        )
+    }
+    found: list[tuple[File, Record]] = []
+    why = InputError(f"{path}: holds no record of acceleration")
+    for file in files:
+        try:
+            channels = [] if file in tables else file.read(given)
+        except NotARecord as error:
+            if file.named:
+                raise
+            if isinstance(error, Uncorrected):
+                why = error
+                unprocessed.append(file)
+            continue
+        if entry := entries.get(file.path.name.lower()):
+            channels = entry.describe(channels)
+        found += [(file, record) for record in channels]
+    if not found:
+        raise why
+    return found
+
+
+def _is_replaced(file: File, given: Given, corrected: Corrected) -> bool:
+    with suppress(InputError):
+        channels = file.read(replace(given, uncorrected=True))
+        return all(corrected.replaces(file.path, record) for record in channels)
+    return False
 
 
 def read_named(names: Iterable[str], **given: Any) -> list[Record]:
@@ -108,13 +148,14 @@ def read_suite_table(
     units: str | None = None,
     dt: float | None = None,
     layout: str | None = None,
+    uncorrected: bool = False,
     hazard_levels: Mapping[str, float] | None = None,
     exclude: Sequence[str] = (),
 ) -> list[Record]:
     """The records that a table lists, found beside it or in the folders and zips of `search`."""
     path = Path(path)
     sheet = read_sheet(path, MOST_TABLE_MEGABYTES)
-    entries = read_entries(sheet, Given(units, dt, layout), hazard_levels or {})
+    entries = read_entries(sheet, Given(units, dt, layout, uncorrected), hazard_levels or {})
     pool = [file for place in search for file in open_files(Path(place))]
     found: list[tuple[Path, Record]] = []
     paired = set()
@@ -122,14 +163,14 @@ def read_suite_table(
         if not is_named(Path(entry.file).stem, exclude):
             file = _listed(entry, path.parent, pool)
             try:
-                channels = file.channels(entry.given)
+                channels = file.channels(replace(entry.given, sole=entry.given.units != units))
             except InputError as error:
                 raise InputError(f"{entry.place}: {error}") from None
             for record in entry.describe(channels):
                 if "recording" in entry.fields:
                     paired.add(len(found))
                 found.append((file.path, record))
-    records = _named_for_levels(found)
+    records = begun_together(_named_for_levels(found))
     loose = unpaired_if_alike(records)
     return [records[n] if n in paired else loose[n] for n in range(len(records))]
 
