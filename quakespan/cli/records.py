@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from quakespan.records.measures import Measure
     from quakespan.records.record import Record
     from quakespan.records.suite import Suite
+    from quakespan.study.keys.records.process import ProcessKeys
 
 Files = Annotated[
     list[str],
@@ -39,6 +40,11 @@ def records(
     layout: Annotated[
         str | None, _option("Of several values a line: 'columns' (channels) or 'rows' (one).")
     ] = None,
+    baseline: Annotated[
+        int | None, _option("Remove a polynomial of this degree.", metavar="DEGREE")
+    ] = None,
+    highpass: Annotated[float | None, _option("Filter out what is slower.", metavar="HZ")] = None,
+    lowpass: Annotated[float | None, _option("Filter out what is faster.", metavar="HZ")] = None,
     measure: Annotated[
         list[str] | None, _option("Another measure, such as PGV or 'Sd(1,2%)'. Repeatable.")
     ] = None,
@@ -56,7 +62,8 @@ def records(
 
     wanted, measures = numbers(periods, "--periods"), [_measure(name) for name in measure or ()]
     given = {"units": units, "dt": dt, "layout": layout}
-    suite, cautions = _open(files, given, settings)
+    process = {"baseline": baseline, "highpass": highpass, "lowpass": lowpass}
+    suite, cautions = _open(files, given, process, settings)
     found = [
         (x, spectral_acceleration(x, wanted).tolist(), [_value(suite, x, m) for m in measures])
         for x in suite.records
@@ -95,24 +102,40 @@ def _value(suite: "Suite", record: "Record", measure: "Measure") -> float:
 
 
 def _open(
-    names: list[str], given: dict[str, Any], settings: list[str] | None
+    names: list[str], given: dict[str, Any], process: dict[str, Any], settings: list[str] | None
 ) -> tuple["Suite", list[str]]:
     from quakespan.records.cautions import listed, record_cautions
     from quakespan.records.reading.paths import read_named
     from quakespan.records.suite import Suite
 
     if any(name.lower().endswith(".toml") for name in names):
-        if len(names) > 1 or any(value is not None for value in given.values()):
+        if len(names) > 1 or any(value is not None for value in (given | process).values()):
             raise InputError("give a study alone; --set changes its keys, such as records.units")
         suite = open_study(Path(names[0]), settings).suite
         return suite, suite.cautions()
     if settings:
         raise InputError("--set changes a study's keys; give the study's TOML file")
-    found = read_named(names, **given)
+    keys = _process_keys(process)
+    found = [keys.processed(x) for x in read_named(names, **given, uncorrected=keys.corrects)]
     cautions = record_cautions(found)
     if vertical := listed(record.name for record in found if record.vertical):
         cautions.append(f"These channels are vertical, not horizontal shaking: {vertical}.")
     return Suite(found), cautions
+
+
+def _process_keys(options: dict[str, Any]) -> "ProcessKeys":
+    from quakespan.records.preparation.processing import HIGHEST_DEGREE
+    from quakespan.study.keys.records.process import ProcessKeys
+
+    degree, low, high = options["baseline"], options["highpass"], options["lowpass"]
+    if degree is not None and not 0 <= degree <= HIGHEST_DEGREE:
+        raise InputError(f"--baseline {degree}: must be from 0 to {HIGHEST_DEGREE}")
+    for name in ("highpass", "lowpass"):
+        if options[name] is not None and not 0 < options[name] < math.inf:
+            raise InputError(f"--{name} {options[name]:g}: must be a positive frequency, in Hz")
+    if low and high and low >= high:
+        raise InputError("--highpass must be below --lowpass; what lies between them is kept")
+    return ProcessKeys(**options)
 
 
 def _print(headings: list[str], rows: list[tuple["Record", list[float]]]) -> None:

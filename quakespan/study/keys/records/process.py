@@ -1,11 +1,13 @@
 """The `[records.process]` table of a study file."""
 
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from quakespan.errors import InputError
 from quakespan.records.cautions import listed
+from quakespan.records.formats.source import UNCORRECTED
 from quakespan.records.preparation.processing import (
     HIGHEST_DEGREE,
     band_pass,
@@ -17,6 +19,8 @@ from quakespan.records.record import Record
 from quakespan.records.recordings import by_recording
 from quakespan.schema import KeyFault, Table, Whole
 from quakespan.units import Duration, Frequency
+
+_PROCESSED = "Uncorrected records, which have had only the processing that was asked for"
 
 
 class ProcessKeys(Table):
@@ -36,6 +40,11 @@ class ProcessKeys(Table):
         if self.highpass and self.lowpass and self.highpass >= self.lowpass:
             raise KeyFault("highpass", "must be below lowpass; what lies between them is kept")
         return self
+
+    @property
+    def corrects(self) -> bool:
+        """Whether there is a filter or a baseline correction, which uncorrected files need."""
+        return self.baseline is not None or bool(self.highpass or self.lowpass)
 
     def apply(self, records: list[Record]) -> tuple[list[Record], list[Record]]:
         """The records to run, and the transverse components that rotation sets aside."""
@@ -62,4 +71,7 @@ class ProcessKeys(Table):
             record = correct_baseline(record, self.baseline)
         if self.highpass or self.lowpass:
             record = band_pass(record, self.highpass, self.lowpass)
+        if UNCORRECTED in record.notes and (self.highpass or self.baseline is not None):
+            notes = tuple(_PROCESSED if x == UNCORRECTED else x for x in record.notes)
+            record = replace(record, notes=notes)
         return resample(record, self.resample) if self.resample else record

@@ -1,6 +1,6 @@
 """The `[records]` table of a study file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -31,7 +31,7 @@ class RecordKeys(Table):
     exclude: tuple[str, ...] = ()
     """Patterns of the names to leave out."""
     units: str | None = None
-    """For plain files that state none."""
+    """For files that state none."""
     dt: Duration | None = None
     """For plain files that state no time step."""
     layout: Literal["columns", "rows"] | None = None
@@ -41,7 +41,7 @@ class RecordKeys(Table):
     keep_vertical: Switch = False
     """Runs vertical channels too."""
     process: ProcessKeys = ProcessKeys()
-    """Filters and corrections."""
+    """Filters and corrections. With one, uncorrected files are read too."""
     scale_by: Literal["component", "recording"] = "component"
     """`"recording"` gives all its components one factor, by their geometric mean."""
     max_scale: Annotated[Positive, Field(ge=1)] | None = None
@@ -95,6 +95,12 @@ class RecordKeys(Table):
         if self.flatfile and keys and keys.pairs == "geometric-mean":
             raise KeyFault("select.pairs", "is the flatfile's own spectrum there; remove it")
         return self
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """What the readers of files are told."""
+        said = {"units": self.units, "dt": self.dt, "layout": self.layout}
+        return said | {"uncorrected": self.process.corrects}
 
     @property
     def conditional(self) -> ConditionalTarget | None:
