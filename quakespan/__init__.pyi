@@ -59,6 +59,7 @@ from .records.spectra import spectral_acceleration as spectral_acceleration
 from .records.targets import Target as Target
 from .store.archive import load_results as load_results
 from .study.assessing.export import export as export
+from .study.assessing.export import export_demands as export_demands
 from .study.assessing.outside_demands import assess_demands as assess_demands
 from .study.assessing.stored_runs import assess as assess
 from .study.assessing.stored_runs import assess_cases as assess_cases

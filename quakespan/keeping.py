@@ -29,7 +29,7 @@ def stamps(files: Iterable[str | Path]) -> Stamps:
 
 
 def place(kind: str, name: str) -> Path:
-    folder = Path(os.environ.get("QUAKESPAN_CACHE") or user_cache_path("quakespan"))
+    folder = Path(os.environ.get("QUAKESPAN_CACHE") or user_cache_path("quakespan")).expanduser()
     return folder / kind / f"{name[:32]}.pickle"
 
 

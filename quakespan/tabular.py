@@ -42,9 +42,12 @@ class Sheet:
     def is_number(self, cell: str) -> bool:
         return bool(_NUMBER.fullmatch(cell.replace(",", ".") if self.decimal_comma else cell))
 
+    def place(self, row: Row, column: int) -> str:
+        return f"line {row.line}, column {column + 1}"
+
     def number(self, row: Row, column: int) -> float:
         cell = row.cells[column] if column < len(row.cells) else ""
-        place = f'{self.name}: line {row.line}, column {column + 1}: "{cell[:30]}"'
+        place = f'{self.name}: {self.place(row, column)}: "{cell[:30]}"'
         if not self.is_number(cell):
             marks = ", with no thousands mark" * any(mark in cell for mark in ",.' ")
             mend = f"write a plain number{marks}" if cell else "fill it in"
@@ -95,8 +98,8 @@ def parse_sheet(text: str, name: str) -> Sheet:
         for cells in reader:
             rows.append(Row(start, [cell.replace("\n", " ") for cell in cells]))
             start = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{name}: line {start}: {error}; check its quotes") from None
+    except csv.Error:
+        raise InputError(f"{name}: line {start}: a cell does not end; check its quotes") from None
     if rows[-1].cells:
         raise InputError(f"{name}: line {rows[-1].line}: a quotation mark is not closed; close it")
     return _sheet(name, rows)
@@ -152,8 +155,8 @@ def _workbook_rows(data: bytes, name: str, most_megabytes: int) -> list[Row]:
                 warnings.simplefilter("ignore", UserWarning)  # of styles that it does not keep
                 book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
                 return next(filter(None, map(_filled_rows, book.worksheets)), [])
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise InputError(f"{name}: is not a readable workbook ({error}); save it as xlsx") from None
+    except Exception:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"{name}: is not a readable workbook; save it as xlsx") from None
     raise InputError(f"{name}: unpacks past the limit of {_MOST_EXPANSION * most_megabytes} MB")
 
 

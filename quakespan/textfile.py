@@ -3,7 +3,9 @@
 import codecs
 import os
 import re
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePath
 
 from quakespan.errors import InputError, suggest
 
@@ -20,10 +22,25 @@ _MARKS = (
 )
 
 
+def user_path(path: str | Path) -> Path:
+    """With the user's home for a leading `~`."""
+    # Path.expanduser would raise for a file whose name only begins with a tilde.
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def beside(folder: Path, name: str) -> Path:
     """A path as a file in `folder` writes it, on any system."""
-    # Path.expanduser would raise for a file whose name only begins with a tilde.
-    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111
+    return folder / user_path(name.replace("\\", "/"))
+
+
+@contextmanager
+def named(file: str | PurePath) -> Iterator[None]:
+    """Puts the file's name before the errors that lack it."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{file}: {str(error).removeprefix(f'{file}: ')}",)
+        raise
 
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:

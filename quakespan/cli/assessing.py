@@ -1,11 +1,8 @@
 """The assess command."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from quakespan.cli.options import AsJson, Settings, StudyFile, open_study, overrides
+from quakespan.cli.options import AsJson, Demands, Settings, StudyFile, open_study, overrides
 from quakespan.cli.printing import print_json, print_table
 
 if TYPE_CHECKING:
@@ -17,10 +14,7 @@ _MOST_CAUTIONS = 8
 
 def assess(
     study: StudyFile,
-    demands: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Assess this table of demands, made by another program."),
-    ] = None,
+    demands: Demands = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:

@@ -23,6 +23,10 @@ Settings = Annotated[
         help="Override a key with a TOML value; the bridge's keys begin 'bridge.'. Repeatable.",
     ),
 ]
+Demands = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Take this table of demands, made by another program."),
+]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Cores to use; by default, all.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 

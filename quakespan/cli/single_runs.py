@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from quakespan.cli.options import AsJson, Settings, StudyFile, open_study
+from quakespan.cli.options import AsJson, Demands, Settings, StudyFile, open_study, overrides
 from quakespan.cli.printing import print_json, print_table
+from quakespan.errors import InputError
 
 _MATCHES = {
     True: "It matches the stored run.",
@@ -47,13 +48,21 @@ def export(
     run: Annotated[
         str | None, typer.Option(help="The run that openseespy's script makes; else the first.")
     ] = None,
+    demands: Demands = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the study in another program's format."""
     from quakespan.study.assessing.export import export as export_study
+    from quakespan.study.assessing.export import export_demands
 
-    files = [str(path) for path in export_study(open_study(study, settings), format, run=run)]
+    if demands is None:
+        paths = export_study(open_study(study, settings), format, run=run)
+    elif run is None:
+        paths = export_demands(study, demands, format, overrides(settings))
+    else:
+        raise InputError("a table of demands is exported whole; leave --run out")
+    files = [str(path) for path in paths]
     if as_json:
         print_json({"files": files})
     else:

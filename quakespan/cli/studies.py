@@ -13,6 +13,7 @@ from quakespan.cli.options import AsJson, Jobs, Settings, StudyFile, open_study
 from quakespan.cli.own_model import print_proof
 from quakespan.cli.printing import print_json, print_table, progress_bar
 from quakespan.errors import InputError, QuakespanError
+from quakespan.textfile import user_path
 
 
 def init(
@@ -48,7 +49,7 @@ def schema(
     """Write JSON Schemas of the study and the bridge file, for an editor."""
     from quakespan.study.json_schemas import write_json_schemas
 
-    files = write_json_schemas(folder)
+    files = write_json_schemas(user_path(folder))
     if as_json:
         print_json({"files": [str(file) for file in files]})
     else:

@@ -12,6 +12,7 @@ from tempfile import mkdtemp
 from jinja2 import Environment, PackageLoader
 
 from quakespan.errors import InputError, suggest
+from quakespan.textfile import user_path
 
 _HERE = Path(__file__).parent
 
@@ -51,7 +52,7 @@ def init(example: str, folder: str | Path | None = None) -> Path:
     """
     if example not in examples():
         raise InputError(f'"{example}" is not an example; {suggest(example, examples())}')
-    target = Path(example if folder is None else folder)
+    target = user_path(example if folder is None else folder)
     sources = [path for path in (_HERE / example).iterdir() if path.is_file()]
     copies = {target / x.name.removesuffix(".j2"): _text(x).encode() for x in sources}
     try:

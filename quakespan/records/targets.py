@@ -24,9 +24,15 @@ class Target:
     periods: Floats
     sa: Floats
     dispersion: Floats | None
+    notes: tuple[str, ...]
+    """What was chosen in reading it."""
 
     def __init__(
-        self, periods: ArrayLike, sa: ArrayLike, dispersion: ArrayLike | None = None
+        self,
+        periods: ArrayLike,
+        sa: ArrayLike,
+        dispersion: ArrayLike | None = None,
+        notes: tuple[str, ...] = (),
     ) -> None:
         times, values = np.array(periods, dtype=float), np.array(sa, dtype=float)
         if times.ndim != 1 or times.shape != values.shape or times.size < 2:
@@ -51,6 +57,7 @@ class Target:
             ("periods", times[order]),
             ("sa", values[order]),
             ("dispersion", spread),
+            ("notes", notes),
         ):
             object.__setattr__(self, name, value)
 

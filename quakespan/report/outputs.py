@@ -14,6 +14,7 @@ from quakespan.report.answer import answer
 from quakespan.report.content import Content, Extra
 from quakespan.report.figures import decisions as decision_figures
 from quakespan.report.figures import details as detail_figures
+from quakespan.report.figures import fonts
 from quakespan.report.figures import ground as ground_figures
 from quakespan.report.figures import model as model_figures
 from quakespan.report.figures import records as record_figures
@@ -31,6 +32,8 @@ _MOST_LISTED_RUNS, _MOST_LISTED_RECORDS = 200, 1000
 
 
 def write_outputs(content: Content, folder: Path) -> None:
+    names = [content.name, *content.question.row_names, *content.largest, content.currency]
+    content.assessment.cautions += fonts.cautions(names)
     for table in (
         tables.edps,
         tables.fragility,

@@ -10,6 +10,7 @@ from quakespan.errors import InputError, QuakespanError
 from quakespan.store import hdf5, journal
 from quakespan.store.results import Results
 from quakespan.store.runs import Header, Label, Outcome, Run
+from quakespan.textfile import user_path
 
 FILE_NAME = "results.h5"
 _FEWEST_BETWEEN_SAVES = 50
@@ -17,7 +18,7 @@ _FEWEST_BETWEEN_SAVES = 50
 
 def load_results(path: str | Path) -> Results:
     """The results in a results.h5, or in the folder that holds one, up to the latest run."""
-    path = Path(path)
+    path = user_path(path)
     if path.is_dir():
         path /= FILE_NAME
     if not path.exists():

@@ -54,6 +54,7 @@ class Preparation:
             check_suite(records)
         with at_key("process"):
             pool, companions = keys.process.apply(records)
+        remarks += dict.fromkeys(note for aim in self.aims.each for note in aim.target.notes)
         whole = keys.scale_by == "recording" or bool(keys.flatfile)
         suite = Suite(pool, companions, whole, keys.max_scale, self.aims.each, remarks)
         if keys.selection or keys.match:
@@ -171,15 +172,9 @@ class Preparation:
         return replace(suite, records=records, remarks=remarks)
 
     def _read(self) -> list[Record]:
-        folder = self.aims.folder
+        folder, given = self.aims.folder, self.keys.given
         if self.flatfile and self.aims.selected_periods:
-            given_as = Given(self.keys.units, self.keys.dt, self.keys.layout)
-            return self.downloads.read(self.ordered, self.aims.selected_periods, given_as)
-        given: dict[str, Any] = {
-            "units": self.keys.units,
-            "dt": self.keys.dt,
-            "layout": self.keys.layout,
-        }
+            return self.downloads.read(self.ordered, self.aims.selected_periods, Given(**given))
         files = find_files(self.keys.files, folder)
         if self.keys.table:
             path = beside(folder, self.keys.table)

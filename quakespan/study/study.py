@@ -39,7 +39,7 @@ from quakespan.study.keys.study_file import StudyKeys
 from quakespan.study.model_sources import BRIDGE, BridgeSource, OwnSource
 from quakespan.study.preparing import Preparation
 from quakespan.study.random_properties import RandomProperties
-from quakespan.textfile import beside
+from quakespan.textfile import beside, user_path
 
 Overrides = Mapping[str, Any]
 _OWN_STEPS = (1e-5, 0.02)  # s; a longer one would pass over the samples of any record
@@ -47,13 +47,14 @@ _OWN_STEPS = (1e-5, 0.02)  # s; a longer one would pass over the samples of any 
 
 def load_study(path: str | Path, overrides: Overrides | None = None) -> "Study":
     """Read a study file and its bridge. `overrides` sets keys; the bridge's begin `bridge.`."""
-    study = Study(Path(path), [overrides or {}])
+    study = Study(user_path(path), [overrides or {}])
     for case in study.cases:
         _ = case.question  # so that a fault in it is found before any run
     return study
 
 
-def study_file(path: Path) -> Path:
+def study_file(path: str | Path) -> Path:
+    path = user_path(path)
     return path / "study.toml" if path.is_dir() else path
 
 

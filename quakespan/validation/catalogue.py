@@ -5,6 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from quakespan.errors import InputError, suggest
+from quakespan.textfile import user_path
 from quakespan.validation import (
     caltrans_bridges,
     columns,
@@ -58,6 +59,6 @@ def validate(
         if name not in _BENCHMARKS:
             raise InputError(f'"{name}" is not a benchmark; {suggest(name, _BENCHMARKS)}')
     with TemporaryDirectory() as scratch:
-        tests = Path(column_tests) if column_tests else None
-        workspace = Workspace(Path(scratch if folder is None else folder), tests)
+        tests = user_path(column_tests) if column_tests else None
+        workspace = Workspace(user_path(scratch if folder is None else folder), tests)
         return [row for name in wanted for row in _BENCHMARKS[name](workspace)]

@@ -79,8 +79,8 @@ def test_a_table_saved_another_way_gives_the_same_answer(outside, no_figures):
         ("r1,0.3,completed", "r1,0.3,done", "line 6.*is not known"),
         ("drift_2 [mm]", "drift_1 [m]", "two columns"),
         ("shear [kN]", "force [kN]", "is not an EDP"),
-        ("\nr1,0.3,", "\nr0,0.3,completed,1,-5,1,1,1\nr1,0.3,", 'line 6: drift_1 = "-5"'),
-        ("\nr1,0.3,", "\nr0,0.3,completed,1,,1,1,1\nr1,0.3,", "line 6: drift_1"),
+        ("\nr1,0.3,", "\nr0,0.3,completed,1,-5,1,1,1\nr1,0.3,", 'line 6, column 5: drift_1 = "-5"'),
+        ("\nr1,0.3,", "\nr0,0.3,completed,1,,1,1,1\nr1,0.3,", "line 6, column 5: drift_1"),
     ],
 )
 def test_a_faulty_table_is_refused(outside, old, new, words):

@@ -33,6 +33,7 @@ from quakespan.postproc.assessment.results import (
 )
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.assessment.states_reached import Fit, Observed, fit_curves, shown_counts
+from quakespan.postproc.demand.rounded_levels import with_whole_stripes
 from quakespan.postproc.demand.runs import Policy, Resample, Sample
 from quakespan.postproc.loss.annual import COLLAPSE
 from quakespan.store.runs import UNFINISHED, EdpColumn
@@ -48,12 +49,20 @@ def assess_table(table: pd.DataFrame, edps: Mapping[str, EdpColumn], ask: Questi
     `recording` tells what to resample, `record` and `sample` name an IDA curve, `site` a set.
     """
     wanted = {name: x for name, x in edps.items() if x.largest or name in ask.needed}
+    table, joined = with_whole_stripes(table) if ask.method == "stripes" else (table, [])
     found = _assess(Sample.of(table, wanted, ask.unfinished), wanted, ask, in_full=True)
+    found.cautions[:0] = joined
     if unfinished := int(table["status"].isin(UNFINISHED).sum()):
         other: Policy = "collapse" if ask.unfinished == "exclude" else "exclude"
         found.otherwise = _assess(Sample.of(table, wanted, other), wanted, ask, in_full=False)
         text = cautions.unfinished(unfinished, ask.unfinished, found, found.otherwise)
         found.cautions.insert(0, text)
+    if ask.method == "auto":
+        found.cautions = [cautions.without_levels(text) for text in found.cautions]
+        found.states, found.systems = (
+            [replace(x, no_fragility=cautions.without_levels(x.no_fragility)) for x in states]
+            for states in (found.states, found.systems)
+        )
     return found
 
 

@@ -1,5 +1,6 @@
 """Reasons to doubt an assessment, in words."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
@@ -39,6 +40,15 @@ def unfinished(count: int, policy: Policy, found: Assessment, otherwise: Assessm
             f"{found.loss.expected_annual:,.0f}"
         )
     return f"{text} Were they {other}, {' and '.join(changes)}." if changes else text
+
+
+def without_levels(text: str) -> str:
+    """Some advice, for a study that has no levels to add to."""
+    text = re.sub(
+        r"no run reaches it; add levels above ([\d.e+-]*\d)", r"no run up to \1 reaches it", text
+    )
+    text = text.replace("add levels or records", "add records, or raise analysis.max_runs")
+    return re.sub(r"add levels(?:[^.;)]|\.\d)*", "raise analysis.max_runs", text)
 
 
 def faulty_demands(names: list[str], ask: Question) -> Iterator[str]:

@@ -32,6 +32,8 @@ def bin_edges(count: int, lowest: float = _LOWEST, highest: float = _HIGHEST) ->
 class Hazard(ABC):
     stated: Points | None = None
     """The points that the curve was made from."""
+    notes: tuple[str, ...] = ()
+    """What was assumed or chosen in reading them."""
 
     @abstractmethod
     def rate(self, im: ArrayLike) -> Floats:
@@ -106,8 +108,8 @@ def checked_points(levels: ArrayLike, rates: ArrayLike) -> tuple[Floats, Floats]
             f"the hazard curve rises between {im[rises[0]]:g} and {im[rises[0] + 1]:g}; stronger "
             "shaking must be rarer, so check the order of the values"
         )
-    if rate[-1] == rate[-2]:
-        raise InputError("the hazard curve is flat at its end; stronger shaking must be rarer")
+    if rate[-1] == rate[0]:
+        raise InputError("the hazard curve is flat; stronger shaking must be rarer")
     return im, rate
 
 
@@ -118,6 +120,7 @@ class PowerLawHazard(Hazard):
     k0: float
     k: float
     stated: Points | None = field(default=None, compare=False, repr=False)
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def rate(self, im: ArrayLike) -> Floats:
         return self.k0 * np.asarray(im, dtype=float) ** -self.k
@@ -136,6 +139,7 @@ class GumbelHazard(Hazard):
     alpha: float
     beta: float
     stated: Points | None = field(default=None, compare=False, repr=False)
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def rate(self, im: ArrayLike) -> Floats:
         return np.exp(-self.alpha * (np.asarray(im, dtype=float) - self.beta))
@@ -155,14 +159,22 @@ class GumbelHazard(Hazard):
 
 
 class TableHazard(Hazard):
-    """Straight lines between points on logarithmic axes. The curve starts at its first point."""
+    """Straight lines between points on logarithmic axes. The curve starts at its first point.
+
+    Past its last, it falls as it last fell: rounding often leaves a curve's end flat.
+    """
 
     def __init__(self, levels: ArrayLike, rates: ArrayLike) -> None:
         self.levels, self.rates = self.stated = checked_points(levels, rates)
+        self._points = self.stated
+        if self.rates[-1] == self.rates[-2]:
+            last = np.flatnonzero(np.diff(self.rates))[-1]
+            im, rate = (np.append(x, x[-1] * x[last + 1] / x[last]) for x in self.stated)
+            self._points = im, rate
 
     @property
     def lowest(self) -> float:
         return float(self.levels[0])
 
     def rate(self, im: ArrayLike) -> Floats:
-        return log_log(np.maximum(im, self.lowest), self.levels, self.rates)
+        return log_log(np.maximum(im, self.lowest), *self._points)

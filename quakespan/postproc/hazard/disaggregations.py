@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from quakespan.errors import InputError
-from quakespan.postproc.hazard.files import is_measure, named_measure
+from quakespan.headings.spelt_measures import is_measure, named_measure
 from quakespan.tabular import Sheet, parse_sheet
-from quakespan.textfile import read_text
+from quakespan.textfile import named, read_text
 
 MOST_MEGABYTES = 50
 _SLACK = 0.03  # of the whole, for rounding and for what lies outside the bins
@@ -33,7 +33,7 @@ class Disaggregation(NamedTuple):
 def read_disaggregations(path: Path, im: str) -> list[Disaggregation]:
     """Those of a file that are for the measure `im`. Each one's cells are shares."""
     text, wanted = read_text(path, MOST_MEGABYTES), named_measure(im) or im
-    try:
+    with named(path):
         if text.lstrip().startswith("{"):
             found = _usgs_json(text)
         elif re.search(r"aggregation (corresponds to|targets)", text):
@@ -46,8 +46,6 @@ def read_disaggregations(path: Path, im: str) -> list[Disaggregation]:
             held = ", ".join(dict.fromkeys(each.measure for each in found))
             raise InputError(f"is for {held}, not {im}; disaggregate the hazard in {im}")
         return [_as_shares(each) for each in chosen]
-    except InputError as error:
-        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
 
 
 def _as_shares(found: Disaggregation) -> Disaggregation:
@@ -118,8 +116,8 @@ def _usgs_json(text: str) -> list[Disaggregation]:
         ]
     except InputError:
         raise
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"is not valid JSON: {error}; download it again") from None
+    except (json.JSONDecodeError, RecursionError):
+        raise InputError("is not valid JSON; download it again") from None
     except (LookupError, TypeError, AttributeError, ValueError, StopIteration, OverflowError):
         raise InputError(
             "is not a USGS disaggregation with its bins; ask the service for out=DISAGG_DATA"

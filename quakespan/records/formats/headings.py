@@ -2,36 +2,30 @@
 
 import re
 
+from quakespan.headings.heading import read_heading
+from quakespan.headings.titles import is_aside, title_units
 from quakespan.records.directions import azimuth_of, is_vertical
-from quakespan.records.formats.numerals import ACCELERATION_UNIT, to_g
 
 _VALUE = r"(\d*[.,]?\d+(?:e[-+]?\d+)?)"
 _BETWEEN = r"\s*(?:[(\[](\w+)[)\]])?[\s:=]*(?:of\s+)?"
 _STEP = rf"\b(?:dt|delta[ _]?t|time[ _]?step|(?:sampling|time) interval|spacing){_BETWEEN}"
 _RATE = rf"\bsampl\w+[ _](?:rate|freq\w*){_BETWEEN}"
 _COUNT = r"\b(?:npts|ndata|(?:number|no\.) of (?:points|samples|data))[\s:=]*(\d+)"
-_UNIT = re.compile(
-    rf"(?:[(\[]\s*|\bunits?\b[\s:=]*(?:of\s+|are\s+|is\s+)?|\bin\s+|(?:acc|_)[a-z]*[\s_,:/]+|_|^)"
-    rf"({ACCELERATION_UNIT})(?![\w/^])|\b((?:mm|cm|m|in|ft)/s(?:ec)?(?:/s(?:ec)?|\^?2|²))",
-    re.IGNORECASE,
-)
-_OTHERS = {
-    "velocity": r"(?<![a-z])vel(?:oc\w*)?(?![a-z])|[(\[](?:mm|cm|m|in)/s(?:ec)?[)\]]",
-    "displacement": r"(?<![a-z])(?:disp|displ\w*|dis)(?![a-z])|[(\[](?:mm|cm|m|in)[)\]]",
-    "a spectrum": r"^\s*(?:period|freq)|response spectr",
-}
-
-
-def stated_units(text: str) -> list[str]:
-    """The different units of acceleration that a text names."""
-    named = (found[1] or found[2] for found in _UNIT.finditer(text))
-    return list({to_g(unit): unit for unit in named}.values())
+_QUANTITIES = {"velocity": "velocity", "length": "displacement"}
+_NAMES = {"velocity": r"vel|veloc\w*", "displacement": r"dis|disp|displ\w*"}
+_SERIES = r"(?:time|series|histor\w+|record|data|trace|values|of the ground)"
+_SPECTRAL = r"(?:periods?|periodo|periode|tn|freq\w*)(?: (?:s|sec|hz))?"
+_TIME = r"t|time|sec|seconds|zeit|tiempo|tempo|temps"
+_USUAL = r"a[cgxyz]?|ac[ce]\w*|vel\w*|dis\w*|ch\w*|co[lm]\w*|[ijnxyzh]|no|index|step|sample|point"
+_MOST_WORDS = 5
+_MS = {"ms", "msec", "millisecond", "milliseconds"}
 
 
 def stated_step(text: str) -> float | None:
-    if found := re.search(rf"{_STEP}{_VALUE}\s*(ms)?", text, re.IGNORECASE):
-        milliseconds = "ms" in f"{found[1]} {found[3]}".lower()
-        return float(found[2].replace(",", ".")) / (1000 if milliseconds else 1) or None
+    for step in re.finditer(rf"{_STEP}{_VALUE} ?([a-z]*)", text, re.IGNORECASE):
+        units = {str(each).lower() for each in (step[1], step[3])}
+        if not units & {"m", "km", "cm", "mm", "ft", "hz"}:  # a spacing of something else
+            return float(step[2].replace(",", ".")) / (1000 if units & _MS else 1) or None
     found = re.search(rf"{_RATE}{_VALUE}\s*(hz|sps)?", text, re.IGNORECASE)
     if found and re.search("hz|sps", f"{found[1]} {found[3]}".lower()):
         return 1 / rate if (rate := float(found[2].replace(",", "."))) else None
@@ -40,26 +34,70 @@ def stated_step(text: str) -> float | None:
 
 def stated_count(text: str) -> int | None:
     found = re.search(_COUNT, text, re.IGNORECASE)
-    return int(found[1]) if found else None
+    return int(found[1]) if found and len(found[1]) < 12 else None
 
 
-def other_quantity(text: str) -> str:
-    """What a heading names instead of acceleration, if anything."""
-    if "acc" in text.lower() and not re.search(_OTHERS["a spectrum"], text, re.IGNORECASE):
-        return ""
-    return next((x for x, sign in _OTHERS.items() if re.search(sign, text, re.IGNORECASE)), "")
-
-
-def is_time(heading: str) -> bool:
-    if stated_units(heading):  # as in "T (g)", for transverse
+def are_headings(cells: list[str]) -> bool:
+    """Whether a line with a cell for each column heads them, and is not free text."""
+    found = [read_heading(cell) for cell in cells]
+    if len(cells) > 1 and any(is_time(x) or is_spectral(x) for x in cells):
+        return not cells[0].endswith((":", "="))
+    if any(re.search(r"[:=]", x.name) or x.text.endswith((":", "=")) for x in found):
         return False
-    return bool(
-        re.match(r"\W*(t|time|sec|seconds|zeit|tiempo|tempo|temps)(?![a-z])", heading, re.I)
-    )
+    if len(cells) > 1:  # spaces may have parted a title into as many words
+        return len({bool(x.unit) for x in found}) == 1 or all(map(_is_usual, cells))
+    return len(found[0].words) < 2 or (_is_usual(cells[0]) and len(found[0].words) <= _MOST_WORDS)
 
 
-def seconds_in(heading: str) -> float:
-    return 0.001 if re.search(r"(?<![a-z])(ms|msec|millisec\w*)\b", heading, re.I) else 1.0
+def _is_usual(label: str) -> bool:
+    first = next(filter(str.isalpha, read_heading(label).words), "")
+    return bool(not first or direction_in(label) or re.fullmatch(_USUAL, first))
+
+
+def column_quantity(label: str) -> str:
+    """What a column's heading names instead of acceleration, if anything."""
+    heading = read_heading(label)
+    if heading.measure.startswith(("Sa", "Sv", "Sd", "RotD")) or is_spectral(label):
+        return "a spectrum"
+    if heading.unit and heading.unit.kind == "acceleration":
+        return ""
+    if heading.unit and heading.unit.kind in _QUANTITIES:
+        return _QUANTITIES[heading.unit.kind]
+    if "acc" in heading.key:
+        return ""
+    named = (x for x, sign in _NAMES.items() if any(re.fullmatch(sign, y) for y in heading.words))
+    return next(named, "")
+
+
+def is_spectral(label: str) -> bool:
+    """Whether a heading is that of a spectrum's periods or frequencies."""
+    heading = read_heading(label)
+    in_hertz = heading.unit is not None and heading.unit.kind == "frequency"
+    named = re.fullmatch(_SPECTRAL, " ".join(x for x in heading.words if x not in ("t", "natural")))
+    return bool(named) or (in_hertz and len(heading.words) < 2)
+
+
+def stated_quantity(text: str) -> str:
+    """What the lines above a table say that it holds instead of acceleration, if anything.
+
+    A station's shear-wave velocity, or the spectrum that a record was matched to, says nothing.
+    """
+    kinds = {unit.kind for unit in title_units(text)}
+    if "acceleration" in kinds or re.search(rf"acc\w* {_SERIES}|accelerogram", text, re.IGNORECASE):
+        return ""
+    for line in text.lower().split("\n"):
+        for name, sign in _NAMES.items():
+            stated = rf"^\W*(?:ground )?(?:{sign})\W*$|\b(?:{sign})(?: {_SERIES}| in | ?[(\[])"
+            if re.search(stated, line) and not is_aside(line):
+                return name
+    return next((name for kind, name in _QUANTITIES.items() if kinds == {kind}), "")
+
+
+def is_time(label: str) -> bool:
+    heading = read_heading(label)
+    if heading.unit and heading.unit.kind == "acceleration":  # as in "T (g)", for transverse
+        return False
+    return bool(re.fullmatch(_TIME, next(filter(str.isalpha, heading.words), "")))
 
 
 def direction_in(heading: str) -> str:

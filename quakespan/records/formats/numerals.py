@@ -2,26 +2,19 @@
 
 import re
 
-from quakespan.units import GRAVITY
+from quakespan.headings.spelt_units import read_unit
 
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ED][-+]?\d+)?"
 _NEXT_SIGN = re.compile(r"(?<=[\d.])(?=[-+]\d*\.)")
 _LOST_E = re.compile(r"(\.\d+)([-+]\d{3})(?![\d.])")  # Fortran drops the E of a long exponent
 _BLANK_SIGN = re.compile(r"(?<=\d)E (?=\d\d)")  # and its older compilers the plus
-_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
-_IN_G = {"g": 1.0, "g/10": 0.1, "%g": 0.01, "mg": 0.001, "gal": 0.01 / GRAVITY}
-_PER_SECOND_SQUARED = r"(?:/s(?:ec)?(?:/s(?:ec)?|(?:\^|\*\*)?2|²|\ufffd|s)|[ .*]?s\^?-2)"
-ACCELERATION_UNIT = rf"(?:(?:mm|cm|m|inch|in|ft){_PER_SECOND_SQUARED}|gals?|g/10|% ?g|mg|g)"
 UNIT_CHOICES = "g, m/s2, cm/s2, gal, mm/s2, in/s2, ft/s2"
 
 
 def to_g(unit: str) -> float | None:
     """What one `unit` is in g; None if it is no unit of acceleration."""
-    text = unit.lower().replace(" ", "").replace("gals", "gal")
-    if text in _IN_G:
-        return _IN_G[text]
-    found = re.fullmatch(rf"(mm|cm|m|inch|in|ft){_PER_SECOND_SQUARED}", text)
-    return _METRES[found[1]] / GRAVITY if found else None
+    found = read_unit(unit)
+    return found.factor if found and found.kind == "acceleration" else None
 
 
 def split_numbers(line: str) -> list[float] | None:

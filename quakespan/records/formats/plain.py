@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
+from quakespan.headings.heading import read_heading
+from quakespan.headings.titles import title_units
 from quakespan.records.directions import azimuth_of, is_vertical
 from quakespan.records.formats import headings
 from quakespan.records.formats.grid import Grid, find_grid
@@ -16,12 +18,13 @@ from quakespan.records.formats.sampling import even_step
 from quakespan.records.formats.source import LARGEST_VALUE, Given, Source
 from quakespan.records.record import Record
 from quakespan.tabular import Sheet
-from quakespan.textfile import UNREADABLE
+from quakespan.textfile import UNREADABLE, named
 
 _SUFFIXES = {".vt2": "velocity", ".vel": "velocity", ".dt2": "displacement", ".dis": "displacement"}
 _FEWEST_LINES_TO_JUDGE = 20
 _CLEARLY_SMOOTHER = 0.75
 _USUAL_VALUES_A_LINE = 5
+_ONE_SIDED = "The values never change sign, as the ground's do; check that they are a record"
 
 
 def record_from_array(
@@ -45,6 +48,11 @@ def record_from_array(
 
 
 def read(sheet: Sheet, path: PurePath, given: Given) -> list[Record]:
+    with named(path):
+        return _read(sheet, path, given)
+
+
+def _read(sheet: Sheet, path: PurePath, given: Given) -> list[Record]:
     grid = find_grid(sheet)
     words = [" ".join(row.cells)[:400] for row in grid.above]
     source = Source(path, given, words, [row.line for row in grid.above])
@@ -56,16 +64,19 @@ def read(sheet: Sheet, path: PurePath, given: Given) -> list[Record]:
     table = _table(grid, source)
     labels = _labels(grid, table.shape[1])
     table, labels = _without_blank_columns(table, labels)
+    if len(labels) > 1 and headings.is_spectral(labels[0]):
+        source.refuse_quantity("a spectrum")
     clocks = [n for n, label in enumerate(labels) if headings.is_time(label)]
     if len(clocks) == 1 and clocks[0] and not _is_clock(table[:, 0], ""):
         order = [*clocks, *(n for n in range(len(labels)) if n not in clocks)]
         table, labels = table[:, order], [labels[n] for n in order]
+    _refuse_one_sided(table, labels, source)
     timed = False
     for _ in range(2):  # a count of the samples may stand before the time
         if given.layout != "rows" and table.shape[1] > 1 and _is_clock(table[:, 0], labels[0]):
             clock = even_step(table[:, 0], lambda at: f"{path}: line {grid.lines[at]}")
             if clock != 1 or headings.is_time(labels[0]):
-                step = _agreed(clock * headings.seconds_in(labels[0]), step, source)
+                step = _agreed(clock * read_heading(labels[0]).factor("time"), step, source)
             table, labels, timed = table[:, 1:], labels[1:], True
     notes: list[str] = []
     missing = len(grid.rows[0]) - len(grid.rows[-1])
@@ -116,7 +127,7 @@ def _labels(grid: Grid, width: int) -> list[str]:
     rows: list[list[str]] = []
     for row in reversed(grid.above[-2:]):
         cells = [cell.lstrip("#% ") for cell in row.cells if cell not in ("#", "%")]
-        if len(cells) != width:
+        if len(cells) != width or not headings.are_headings(cells):
             break
         rows.insert(
             0, [f"({x})" if x in ("s", "ms", "m", "cm", "m/s", "cm/s") else x for x in cells]
@@ -127,6 +138,19 @@ def _labels(grid: Grid, width: int) -> list[str]:
 def _without_blank_columns(table: Floats, labels: list[str]) -> tuple[Floats, list[str]]:
     kept = [n for n, label in enumerate(labels) if label or not np.isnan(table[:, n]).all()] or [0]
     return table[:, kept], [labels[n] for n in kept]
+
+
+def _refuse_one_sided(table: Floats, labels: list[str], source: Source) -> None:
+    """The ground moves both ways. Only a file that calls itself a history may say otherwise."""
+    if table.shape[1] < 2 or not (_is_clock(table[:, 0], "") and np.all(table[1:, 1:] > 0)):
+        return
+    if any(map(headings.column_quantity, labels[1:])):
+        source.refuse_quantity(headings.column_quantity(labels[1]) or "a spectrum")
+    if "time" not in read_heading(labels[0]).words and not _is_clock(table[:, -1], ""):
+        source.refuse(
+            "has no negative value, so it is a spectrum and not a record of acceleration; if it "
+            'is one, head its first column "time"'
+        )
 
 
 def _is_clock(column: Floats, label: str) -> bool:
@@ -145,7 +169,7 @@ def _runs_along_lines(table: Floats, labels: list[str], source: Source, notes: l
     """Whether the values of a line follow each other in time. A motion is smooth along its time."""
     if source.given.layout:
         return source.given.layout == "rows"
-    if all(headings.direction_in(label) or headings.stated_units(label) for label in labels):
+    if all(headings.direction_in(label) or read_heading(label).unit for label in labels):
         return False
     full, width = np.nan_to_num(table[:-1]).clip(-LARGEST_VALUE, LARGEST_VALUE), table.shape[1]
     if len(full) >= _FEWEST_LINES_TO_JUDGE:
@@ -172,13 +196,28 @@ def _refuse_gaps(values: Floats, width: int, grid: Grid, source: Source) -> None
         source.refuse(f"line {line}: a value is NaN, empty or far too large; mend the record")
 
 
+def _unit(label: str, source: Source) -> str | None:
+    """A column's own; or the one that the lines above it state."""
+    heading = read_heading(label)
+    heading.factor("acceleration")
+    if heading.unit:
+        return heading.unit.name
+    stated = title_units("\n".join(source.lines))
+    if len(units := {x.factor: x.name for x in stated if x.kind == "acceleration"}) > 1:
+        source.refuse(f"states its units as {' and '.join(units.values())}; remove the wrong one")
+    return next(iter(units.values()), None)
+
+
 def _channels(
     table: Floats, labels: list[str], step: float | None, source: Source, notes: list[str]
 ) -> list[Record]:
     text = "\n".join(source.lines)
-    kept = [n for n, label in enumerate(labels) if not headings.other_quantity(label)]
-    if not kept or (headings.other_quantity(text) and len(kept) == len(labels)):
-        source.refuse_quantity(headings.other_quantity(text if kept else labels[0]))
+    kept = [n for n, label in enumerate(labels) if not headings.column_quantity(label)]
+    if not kept:
+        source.refuse_quantity(headings.column_quantity(labels[0]))
+    told = len(kept) < len(labels) or any(read_heading(labels[n]).unit for n in kept)
+    if not told and (quantity := headings.stated_quantity(text)):
+        source.refuse_quantity(quantity)
     directions = [headings.direction_in(labels[n]) for n in kept]
     distinct = all(directions) and len(set(directions)) == len(kept)
     records = []
@@ -188,19 +227,19 @@ def _channels(
                 "has a column that only rises, as time does; give one column of time, first, and "
                 "then acceleration"
             )
-        units = headings.stated_units(labels[n]) or headings.stated_units(text)
+        one_sided = np.ptp(table[:, n]) > 0 and (table[:, n].min() >= 0 or table[:, n].max() <= 0)
         heading = labels[n].split("(")[0].split("[")[0].strip()
         if UNREADABLE in heading or not heading or labels.count(labels[n]) > 1:
             heading = str(n + 1)
         record = source.record(
             table[:, n],
             step,
-            units[0] if len(units) == 1 else None,
+            _unit(labels[n], source),
             direction if distinct else heading,
             several=len(kept) > 1,
             vertical=is_vertical(direction),
             azimuth=azimuth_of(direction),
-            notes=notes,
+            notes=notes + [_ONE_SIDED] * bool(one_sided),
         )
         # More columns than an instrument has are separate motions.
         records.append(record if len(kept) <= 3 else replace(record, recording=record.name))

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from quakespan.errors import InputError, suggest
+from quakespan.headings.heading import read_heading
 from quakespan.records.formats.source import Given
 from quakespan.records.record import Record
 from quakespan.records.recordings import site_of
 from quakespan.tabular import Row, Sheet
+from quakespan.textfile import named
 
 MOST_TABLE_MEGABYTES = 10
 _FILE = r"(record|acc)?(file(name)?|path)[12]?|h[12](file)?|horizontal[12](acc)?(file(name)?)?"
@@ -40,7 +42,9 @@ _RANGES = {
     "dt": (1e-5, 0.1),
 }
 _TRUTHS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False, "": False}
-_KILOMETRES = {"": 1.0, "km": 1.0, "m": 0.001, "mi": 1.609344, "miles": 1.609344}
+# What a column of numbers is, and its usual unit as a number of the internal one.
+_KINDS = {"vs30": ("velocity", 1), "distance": ("length", 1000), "dt": ("time", 1)}
+_KINDS |= {"azimuth": ("angle", 1), "scale": ("ratio", 1), "magnitude": ("ratio", 1)}
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,8 @@ class Entry:
 
 
 def _key(heading: str) -> str:
-    return re.sub(r"[(\[].*|[\W_]", "", heading.lower())
+    """Without its unit, and without what else is in brackets, which `_factor` looks at."""
+    return re.sub(r"[(\[].*|[\W_]", "", read_heading(heading).name.lower())
 
 
 def heading_row(sheet: Sheet) -> int | None:
@@ -145,14 +150,13 @@ def _values(
         elif not cell.strip("-"):
             continue
         elif name == "level" and (levels or not sheet.is_number(cell)):
-            named = {"".join(key.lower().split()): value for key, value in levels.items()}
-            if (level := named.get("".join(cell.lower().split()))) is None:
+            known = {"".join(key.lower().split()): value for key, value in levels.items()}
+            if (level := known.get("".join(cell.lower().split()))) is None:
                 raise InputError(f"{place} has no intensity; give it one in records.hazard_levels")
             said[name] = level
         elif name in _RANGES:
-            said[name] = sheet.number(row, column)
-            if name == "distance":
-                said[name] *= _kilometres(headings[column], sheet)
+            with named(sheet.name):
+                said[name] = sheet.number(row, column) * _factor(name, headings[column])
             low, high = _RANGES[name]
             if not low <= said[name] <= high:
                 raise InputError(f"{place} is not within {low:g} to {high:g}; mend it")
@@ -163,8 +167,11 @@ def _values(
     return said
 
 
-def _kilometres(heading: str, sheet: Sheet) -> float:
-    found = re.search(r"[(\[]\s*(.*?)\s*[)\]]", heading.lower())
-    if (unit := found[1] if found else "") not in _KILOMETRES:
-        raise InputError(f'{sheet.name}: "{heading}": give distances in km')
-    return _KILOMETRES[unit]
+def _factor(name: str, text: str) -> float:
+    """To the column's usual unit. A level may be of any measure."""
+    heading = read_heading(text)
+    kind, usual = _KINDS.get(name) or (heading.unit.kind if heading.unit else "", 1)
+    factor = heading.factor(kind, usual) / usual
+    if (odd := re.search(r"[(\[](.*?)[)\]]", heading.name)) and odd[1].lower() != "mw":
+        heading.refuse(f'has "{odd[1]}", which is no known unit; mend it')
+    return factor

@@ -28,7 +28,7 @@ def write_hazus(content: Content, folder: Path) -> list[Path]:
     if not curves:
         raise QuakespanError("no run has finished, so there are no curves to export")
     kind, unit = _DEMANDS.get(measure.kind) or (f"Spectral Acceleration|{measure.periods[0]}", "g")
-    name = identifiers([content.name], ".")[content.name]
+    name = identifiers([content.name], ".", any_script=True)[content.name]
     row = fragility_row(name, kind, unit, list(curves.values())) | {"Demand-Directional": 0}
     table = pd.DataFrame([row]).dropna(axis="columns")
     write_csv(table, folder / "fragility.csv")

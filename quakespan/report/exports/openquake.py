@@ -46,7 +46,10 @@ def write_openquake(content: Content, folder: Path) -> list[Path]:
     documents = {}
     for mechanism, name in identifiers(groups, "_").items():
         states = groups[mechanism]
-        root, model = _start("fragility", name, f"{content.name}: {states[0].mechanism}")
+        # OpenQuake takes only ASCII for its names, so the description keeps the user's own.
+        own = ", ".join(each.state for each in states)
+        about = f"{content.name}: {mechanism}" + f" ({own})" * (not own.isascii())
+        root, model = _start("fragility", name, about)
         limits = identifiers((each.state or name for each in states), "_").values()
         _child(model, "limitStates", " ".join(limits))
         function = _child(model, "fragilityFunction", id=taxonomy, format="discrete")

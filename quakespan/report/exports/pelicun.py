@@ -26,7 +26,7 @@ def write_pelicun(content: Content, folder: Path) -> list[Path]:
     Each mechanism is a component with a demand type of its own, at one location for each part.
     """
     ask = content.question
-    names = identifiers((each.name for each in ask.mechanisms), ".", [COLLAPSE])
+    names = identifiers((each.name for each in ask.mechanisms), ".", [COLLAPSE], any_script=True)
     parts = [_component(COLLAPSE, 1)]
     fragilities = [fragility_row(COLLAPSE, "One|collapse", "unitless", [Lognormal(0.5, 0)])]
     costs = [_consequence(COLLAPSE, [ask.replacement])] if ask.replacement else []

@@ -5,7 +5,7 @@ import io
 import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from quakespan.report.figures.fonts import style_for
 from quakespan.report.writing import writing
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -35,13 +37,14 @@ _STYLE: Any = {
     "grid.color": "#e6e6e6",
     "legend.fontsize": 8,
     "legend.frameon": False,
+    "pdf.fonttype": 42,  # real fonts, whose text can be searched and edited
     "text.parse_math": False,  # a $ in a user's text is a $
 }
 
 
 @contextmanager
-def styled() -> Iterator[None]:
-    with rc_context(_STYLE):
+def styled(more: Any = None) -> Iterator[None]:
+    with rc_context(_STYLE | (more or {})):
         yield
 
 
@@ -71,9 +74,12 @@ def shown(unit: str) -> tuple[float, str]:
 
 def rendered(draw: Callable[[], Figure], formats: Iterable[str]) -> dict[str, bytes]:
     files = {}
-    with styled(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # users' text in any script
+    with styled(), warnings.catch_warnings(), ExitStack() as stack:
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a caution tells of it
         figure = draw()
+        if fonts := style_for(text.get_text() for text in figure.findobj(Text)):
+            stack.enter_context(styled(fonts))
+            figure = draw()
         for name in formats:
             file = io.BytesIO()
             figure.savefig(file, format=name, dpi=150, metadata=_FORMATS[name])

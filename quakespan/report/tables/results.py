@@ -23,7 +23,7 @@ def edps(content: Content) -> pd.DataFrame:
     fixed = ["run", "record", "im", "scale", "status", *["sample"] * bool(table["sample"].any())]
     if "cutoff" in table and table["cutoff"].any():
         units["cutoff"] = "Hz"
-    return table[[*fixed, *units]].rename(
+    return table[[*fixed, *units, "recording"]].rename(
         columns={x: with_unit(x, unit) for x, unit in units.items()}
     )
 

@@ -1,7 +1,5 @@
-"""Reads a table of demands that another program made: a row a run, a column an EDP."""
+"""Reads a table of demands that another program made: its runs, their states and their EDPs."""
 
-import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import nan
@@ -12,32 +10,38 @@ import numpy as np
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError, suggest
-from quakespan.records.measures import Measure, parse_measure
+from quakespan.headings.spelt_measures import quantity_of
+from quakespan.records.measures import Measure
 from quakespan.store.runs import EdpColumn, Label, Outcome, Run, Status
+from quakespan.study.assessing.demand_layouts import (
+    FAILED,
+    FLAG,
+    NUMBERS,
+    TEXTS,
+    Column,
+    Layout,
+    find_layout,
+    group_of,
+)
 from quakespan.study.keys.intensity import STRONGEST
 from quakespan.tabular import Row, Sheet, read_sheet
+from quakespan.textfile import named
 from quakespan.units import unit_factor
 
 MOST_MEGABYTES = 100
-_TEXTS = ("run", "record", "recording", "status", "site", "case", "cause")
-_NUMBERS = ("im", "scale", "sample", "magnitude", "distance")
-_FLAG = "collapsed"
+_MANY = 5  # columns of demands, which may be records
 _KINDS = {"length": "m", "force": "kN", "acceleration": "g", "velocity": "m/s", "ratio": ""}
-_HEADING = re.compile(r"(.*?)\s*(?:\[([^\]]*)\]|\s\(([^)\d][^)]*)\))?", re.DOTALL)
-# In capitals, these would be other units or none.
-_SPELLINGS = {
-    x.lower(): x for x in ("m", "cm", "mm", "in", "ft", "kN", "kip", "g", "m/s", "cm/s", "rad")
-}
 _BLANK = ("", "nan", "na", "n/a", "#n/a", "-", "inf")
 _TRUTHS = dict.fromkeys(("1", "1.0", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "0.0", "false", "no", "n"), False
 )
 
 
-class _Column(NamedTuple):
-    place: int
-    name: str
+class Written(NamedTuple):
+    """The unit that a column was converted from."""
+
     unit: str
+    factor: float
 
 
 @dataclass(frozen=True)
@@ -49,101 +53,82 @@ class DemandTable:
     """The columns that hold text, or numbers that are no sizes."""
     tells_collapse: bool
     tells_records: bool
+    written: dict[str, Written]
 
 
-def read_demands(path: Path, im: Measure, needed: Iterable[str] = ()) -> DemandTable:
-    """`needed` are the EDPs, or groups of them, that must be sound; others may be skipped."""
-    sheet = read_sheet(path, MOST_MEGABYTES)
-    columns, rows = _columns(sheet, im)
-    texts = {x: [sheet.text(row, columns[x].place) for row in rows] for x in _TEXTS if x in columns}
+def read_demands(
+    path: Path, im: Measure, needed: Iterable[str] = (), cells: str | None = None
+) -> DemandTable:
+    """`needed` are the EDPs, or groups of them, that must be sound; others may be skipped.
+
+    `cells` heads the demands of a table that has a column for each record.
+    """
+    wanted = set(needed)
+    with named(path):
+        return _read(find_layout(read_sheet(path, MOST_MEGABYTES), im, wanted, cells), im, wanted)
+
+
+def _read(table: Layout, im: Measure, wanted: set[str]) -> DemandTable:
+    sheet, columns, rows = table
+    texts = {x: [sheet.text(row, columns[x].place) for row in rows] for x in TEXTS if x in columns}
     if "record" in texts:
         _require(sheet, rows, columns["record"], np.array(texts["record"]) != "", "name the record")
     states = _states(sheet, rows, columns)
     standing = np.array([state == Status.COMPLETED for state in states])
-    numbers = {x: _numbers(sheet, rows, columns[x]) for x in _NUMBERS if x in columns}
-    numbers["im"] *= _measure_factor(sheet, columns["im"], im)
+    numbers = {
+        x: _numbers(sheet, rows, columns[x]) * _label_factor(columns[x], im)
+        for x in NUMBERS
+        if x in columns
+    }
     sound = (numbers["im"] > 0) & (numbers["im"] <= STRONGEST)
     mend = f"must be positive and at most {STRONGEST:g} {im.unit}; put another unit in the heading"
     _require(sheet, rows, columns["im"], sound, f"{mend}, as in [cm/s2]")
+    if "sample" in numbers:
+        sound = ~(np.abs(numbers["sample"]) > 1e9) & ~(numbers["sample"] % 1 > 0)
+        _require(sheet, rows, columns["sample"], sound, "must be a whole number")
     measures, units = {im.name: numbers["im"]}, {im.name: im.unit}
-    demands, edps, unused, wanted = {}, {}, [], set(needed)
+    demands, edps = {}, {}
+    written: dict[str, Written] = {}
+    headed = {0, *(column.place for column in columns.values())}  # the first may number the rows
+    filled = {n for row in rows for n, cell in enumerate(row.cells) if cell}
+    unused = [f"number {n + 1}, which has no heading" for n in sorted(filled - headed)]
     for name, column in columns.items():
-        if name in (*_TEXTS, *_NUMBERS, _FLAG):
+        if name in (*TEXTS, *NUMBERS, FLAG, FAILED):
             continue
-        if name not in wanted and (other := _as_measure(name)):
-            factor = _measure_factor(sheet, column, other)
-            measures[other.name], units[other.name] = (
-                _numbers(sheet, rows, column) * factor,
-                other.unit,
-            )
+        if other := column.measure:
+            factor = _measure_factor(column, other)
+            measures[other.name] = _numbers(sheet, rows, column) * factor
+            units[other.name] = other.unit
             continue
         try:
             values = _numbers(sheet, rows, column)
             mend = "must be zero or more in a completed run; give peak absolute values"
             _require(sheet, rows, column, (values >= 0) | ~standing, mend)
+            factor, unit = _internal(column)
         except InputError:
-            if wanted & {name, _group(name)}:
+            if wanted & {name, group_of(name, wanted)}:
                 raise
             unused.append(name)
             continue
-        factor, unit = _internal(column.unit)
-        demands[name], edps[name] = values * factor, EdpColumn(unit, _group(name))
+        demands[name], edps[name] = values * factor, EdpColumn(unit, group_of(name, wanted))
+        written |= {name: Written(column.unit, factor)} if factor != 1 else {}
     if not edps:
-        raise InputError(f"{path}: has no column of demands; add one, such as drift [m]")
-    edps = _with_largest(path, edps, demands)
+        raise InputError("has no column of demands; add one, such as drift [m]")
+    absent = wanted and not any(
+        wanted & {name, x.group, f"{x.group}_max"} for name, x in edps.items()
+    )
+    if absent and len(edps) > _MANY and np.unique(numbers["im"]).size == len(rows):
+        raise InputError(
+            f'has no column "{min(wanted)}"; {suggest(min(wanted), edps)}. If each column is a '
+            f'record, say what they hold, as in demands.cells = "{min(wanted)} [mm]"'
+        )
+    edps = _with_largest(edps, demands)
     runs = _runs(texts, numbers, states, measures, demands)
-    told = [
-        bool(set(names) & set(columns)) for names in (("status", _FLAG), ("record", "recording"))
-    ]
-    return DemandTable(runs, edps, units, unused, *told)
+    collapse, records = (bool(x & {*columns}) for x in ({"status", FLAG}, {"record", "recording"}))
+    return DemandTable(runs, edps, units, unused, collapse, records, written)
 
 
-def _as_measure(name: str) -> Measure | None:
-    try:
-        return parse_measure(name)
-    except InputError:
-        return None
-
-
-def _columns(sheet: Sheet, im: Measure) -> tuple[dict[str, _Column], list[Row]]:
-    """The headings stand in the first row that names the intensity."""
-    for index, row in enumerate(sheet.rows[:50]):
-        found = [_heading(place, sheet.text(row, place)) for place in range(len(row.cells))]
-        if not any(each.name == "im" for each in found):
-            found = [x._replace(name="im") if _as_measure(x.name) == im else x for x in found]
-        names = Counter(each.name for each in found if each.name)
-        if "im" in names and len(names) > 1:
-            (name, count), rows = names.most_common(1)[0], sheet.rows[index + 1 :]
-            if count > 1:
-                raise InputError(
-                    f'{sheet.name}: line {row.line}: two columns are "{name}"; rename one'
-                )
-            if not rows:
-                raise InputError(f"{sheet.name}: has headings but no runs")
-            if not any(map(sheet.is_number, rows[0].cells)):
-                raise InputError(
-                    f"{sheet.name}: line {rows[0].line}: has no numbers; keep one row of headings, "
-                    "with their units in brackets: drift [mm]"
-                )
-            if long := next((x for x in rows if len(x.cells) > len(found)), None):
-                raise InputError(
-                    f"{sheet.name}: line {long.line}: has more cells than there are headings; "
-                    "check its separators and decimal marks"
-                )
-            return {each.name: each for each in found if each.name}, rows
-    raise InputError(f'{sheet.name}: has no column "im" or "{im.name}"; name the intensities so')
-
-
-def _heading(place: int, cell: str) -> _Column:
-    parts = _HEADING.fullmatch(cell)
-    assert parts
-    name, unit = parts[1], (parts[2] or parts[3] or "").strip()
-    name, unit = _FLAG if name.lower() == "collapse" else name, _SPELLINGS.get(unit.lower(), unit)
-    known = name.lower() in (*_TEXTS, *_NUMBERS, _FLAG)
-    return _Column(place, name.lower() if known else name, "" if unit == "-" else unit)
-
-
-def _numbers(sheet: Sheet, rows: list[Row], column: _Column) -> Floats:
+def _numbers(sheet: Sheet, rows: list[Row], column: Column) -> Floats:
     place = column.place
     return np.array(
         [
@@ -153,19 +138,21 @@ def _numbers(sheet: Sheet, rows: list[Row], column: _Column) -> Floats:
     )
 
 
-def _require(sheet: Sheet, rows: list[Row], column: _Column, sound: np.ndarray, mend: str) -> None:
+def _require(sheet: Sheet, rows: list[Row], column: Column, sound: np.ndarray, mend: str) -> None:
     if not sound.all():
         row = rows[int(np.argmin(sound))]
         cell = sheet.text(row, column.place)[:30]
-        raise InputError(f'{sheet.name}: line {row.line}: {column.name} = "{cell}": {mend}')
+        raise InputError(f'{sheet.place(row, column.place)}: {column.name} = "{cell}": {mend}')
 
 
-def _states(sheet: Sheet, rows: list[Row], columns: dict[str, _Column]) -> list[Status]:
+def _states(sheet: Sheet, rows: list[Row], columns: dict[str, Column]) -> list[Status]:
     states = [Status.COMPLETED] * len(rows)
     flags = {
         word: Status.COLLAPSED if truth else Status.COMPLETED for word, truth in _TRUTHS.items()
     }
-    for key, known in (("status", {x.value: x for x in Status}), (_FLAG, flags)):
+    # pelicun marks the runs that its program failed to finish.
+    errors = {x: Status.UNCONVERGED if y else Status.COMPLETED for x, y in _TRUTHS.items()}
+    for key, known in (("status", {x.value: x for x in Status}), (FLAG, flags), (FAILED, errors)):
         if column := columns.get(key):
             words = [sheet.text(row, column.place).lower().replace(" ", "_") for row in rows]
             stray = next((word for word in words if word not in known), "")
@@ -178,45 +165,48 @@ def _states(sheet: Sheet, rows: list[Row], columns: dict[str, _Column]) -> list[
     return states
 
 
-def _measure_factor(sheet: Sheet, column: _Column, measure: Measure) -> float:
-    if column.unit in ("", measure.unit):
-        return 1.0
-    factor, unit = _internal(column.unit)
-    if unit != measure.unit:
-        raise InputError(
-            f"{sheet.name}: {column.name} is in {column.unit}, which is no unit of {measure.name}; "
-            f"give it in {measure.unit}"
-        )
-    return factor
+def _label_factor(column: Column, im: Measure) -> float:
+    if column.name == "im":
+        return _measure_factor(column, im)
+    if column.name == "distance":
+        return _factor(column, "length", 1000.0) / 1000
+    return 1.0 if column.unit.lower() == "mw" else _factor(column, "ratio")
 
 
-def _internal(unit: str) -> tuple[float, str]:
+def _measure_factor(column: Column, measure: Measure) -> float:
+    unit, kind = column.heading.unit, quantity_of(measure.name)
+    if column.unit and not (unit and unit.kind == kind):
+        column.heading.refuse(f"has no unit of {measure.name}; give it in {measure.unit}")
+    return column.heading.factor(kind)
+
+
+def _factor(column: Column, kind: str, otherwise: float = 1.0) -> float:
+    if column.unit and not column.heading.unit:
+        column.heading.refuse(f'has "{column.unit}", which is no known unit; mend it')
+    return column.heading.factor(kind, otherwise)
+
+
+def _internal(column: Column) -> tuple[float, str]:
     """The factor to one of quakespan's units. Any other unit is kept."""
-    if unit not in (*_KINDS.values(), "rad"):
+    unit = column.heading.unit
+    if column.converts and unit and unit.kind in _KINDS and unit.name == column.unit:
+        return column.heading.factor(unit.kind), _KINDS[unit.kind]
+    if column.converts and column.unit not in ("", "rad", "deg"):
         for kind, inside in _KINDS.items():
             try:
-                return unit_factor(unit, kind), inside
+                return unit_factor(column.unit, kind), inside
             except ValueError:
                 continue
-    return 1.0, unit
+    return 1.0, column.unit
 
 
-def _group(name: str) -> str:
-    """`drift_3`, `key_2_left` and `drift_max` belong to `drift`, `key` and `drift`."""
-    return re.sub(r"(?:_(?:\d+|left|right|max))+$", "", name) or name
-
-
-def _with_largest(
-    path: Path, edps: dict[str, EdpColumn], demands: dict[str, Floats]
-) -> dict[str, EdpColumn]:
+def _with_largest(edps: dict[str, EdpColumn], demands: dict[str, Floats]) -> dict[str, EdpColumn]:
     """Marks each group's largest demand, and adds it to `demands` where the table has none."""
     largest = {}
     for group in dict.fromkeys(column.group for column in edps.values()):
         names = [name for name, column in edps.items() if column.group == group]
         if len({edps[name].unit for name in names}) > 1:
-            raise InputError(
-                f"{path}: {', '.join(names)} make one group but differ in unit; mend it"
-            )
+            raise InputError(f"{', '.join(names)} make one group but differ in unit; mend it")
         name = names[0] if len(names) == 1 else f"{group}_max"
         demands.setdefault(name, np.max([demands[each] for each in names], axis=0))
         largest[name] = replace(edps[names[0]], largest=True)

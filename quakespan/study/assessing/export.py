@@ -1,11 +1,14 @@
 """A study in the formats of other programs."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from quakespan.errors import InputError, suggest
 from quakespan.report.exports.hazus import write_hazus
 from quakespan.report.exports.openquake import write_openquake
 from quakespan.report.exports.pelicun import write_pelicun
+from quakespan.study.assessing.outside_demands import assess_file
 from quakespan.study.assessing.stored_runs import assess_each
 from quakespan.study.running.single_runs import export_openseespy
 from quakespan.study.study import Study
@@ -16,10 +19,7 @@ FORMATS = ("openseespy", *_WRITERS)
 
 def export(study: Study, format: str, *, run: str | None = None) -> list[Path]:
     """Writes into `export` beside the report, and returns the files. `run` is the script's run."""
-    format = format.lower()
-    if format not in FORMATS:
-        raise InputError(f'"{format}" is not a format; {suggest(format, FORMATS)}')
-    if format not in _WRITERS:
+    if (format := _known(format)) not in _WRITERS:
         return export_openseespy(study, run, study.output_folder / "export" / format)
     if run is not None:
         raise InputError(f"{format} files hold every run; leave the run out")
@@ -29,3 +29,22 @@ def export(study: Study, format: str, *, run: str | None = None) -> list[Path]:
         for case in study.cases
         for path in _WRITERS[format](contents[case.case], case.output_folder / "export" / format)
     ]
+
+
+def export_demands(
+    study: str | Path,
+    demands: str | Path,
+    format: str,
+    overrides: Mapping[str, Any] | None = None,
+) -> list[Path]:
+    """Assesses another program's demands, as `assess_demands` does, and exports them."""
+    if (format := _known(format)) not in _WRITERS:
+        raise InputError(f"a table of demands has no model; choose from {', '.join(_WRITERS)}")
+    content, folder = assess_file(study, demands, overrides or {})
+    return _WRITERS[format](content, folder / "export" / format)
+
+
+def _known(format: str) -> str:
+    if format.lower() not in FORMATS:
+        raise InputError(f'"{format}" is not a format; {suggest(format.lower(), FORMATS)}')
+    return format.lower()

@@ -69,6 +69,7 @@ def input_cautions(ask: Question, results: Results) -> Iterator[str]:
     if ask.hazus_class and parse_measure(hazus.MEASURE).name not in results.header.measures:
         yield f"The curves of {ask.hazus_class} are not drawn: the runs have no {hazus.MEASURE}."
     for curve in (ask.hazard, *(each.hazard for each in ask.sets)):
+        yield from curve.notes if curve else ()
         if isinstance(curve, SourceHazard) and curve.out_of_range:
             inputs = ", ".join(curve.out_of_range)
             yield f"The ground-motion model is used outside its stated range of {inputs}."

@@ -12,6 +12,7 @@ from quakespan.errors import InputError, suggest
 from quakespan.postproc.assessment.assess import assess_table
 from quakespan.postproc.assessment.results import Assessment
 from quakespan.postproc.demand.empirical import FEWEST_RUNS
+from quakespan.postproc.demand.rounded_levels import has_split_stripes, with_whole_stripes
 from quakespan.postproc.demand.runs import Method, Plan
 from quakespan.records.measures import Measure, needs_period, parse_measure
 from quakespan.report.content import Content
@@ -21,6 +22,7 @@ from quakespan.store.archive import FILE_NAME
 from quakespan.store.results import Results
 from quakespan.store.runs import EdpColumn, Header
 from quakespan.study.assessing import assumptions
+from quakespan.study.assessing.bare_capacities import check_capacities
 from quakespan.study.assessing.demand_tables import DemandTable, read_demands
 from quakespan.study.assessing.one_case import input_cautions
 from quakespan.study.keys.assessment import QuestionKeys
@@ -29,6 +31,7 @@ from quakespan.study.keys.intensity import MeasureName
 from quakespan.study.keys.plan import AnalysisKeys
 from quakespan.study.keys.study_file import StudyKeys
 from quakespan.study.study import read_study, study_file
+from quakespan.textfile import user_path
 from quakespan.units import in_unit
 
 
@@ -50,12 +53,14 @@ def assess_demands(
     study: str | Path, demands: str | Path, overrides: Mapping[str, Any] | None = None
 ) -> Assessment:
     """Assesses a table of demands as a study file asks, and writes the outputs."""
-    return assess_file(Path(study), Path(demands), overrides or {})[0].assessment
+    return assess_file(study, demands, overrides or {})[0].assessment
 
 
-def assess_file(path: Path, demands: Path, overrides: Mapping[str, Any]) -> tuple[Content, Path]:
+def assess_file(
+    path: str | Path, demands: str | Path, overrides: Mapping[str, Any]
+) -> tuple[Content, Path]:
     """Also returns the folder of the outputs."""
-    data = read_study(path := study_file(path))
+    data, demands = read_study(path := study_file(path)), user_path(demands)
     for key, value in overrides.items():
         assign(data, key, value)
     folder = path.parent / "results"
@@ -66,7 +71,9 @@ def assess_file(path: Path, demands: Path, overrides: Mapping[str, Any]) -> tupl
     keys = validate(_Keys, _without_simulation(data), path)
     with blaming(path, data):
         im = _measure(keys.analysis.im)
-        read = read_demands(demands, im, [each.edp for each in keys.damage if each.edp])
+        needed = [each.edp for each in keys.damage if each.edp]
+        needed += [keys.loss.demolition.edp] if keys.loss and keys.loss.demolition else []
+        read = read_demands(demands, im, needed, keys.demands.cells)
         edps = _with_ceilings(read.edps, keys.demands.ceilings)
         ask = keys.question(edps, im, _measure, path.parent)
     header = Header(
@@ -76,12 +83,16 @@ def assess_file(path: Path, demands: Path, overrides: Mapping[str, Any]) -> tupl
     table = results.table()
     for name, column in edps.items():  # a file may have rounded a broken part's demand down
         table[name] = table[name].mask(table[name] >= column.ceiling * (1 - 1e-6), column.ceiling)
+    with blaming(path, data):
+        doubts = [*check_capacities(keys, keys.demands.ceilings, table, edps, read.written)]
     plan = data["analysis"]
+    table, joined = with_whole_stripes(table) if ask.method == "stripes" else (table, [])
     if ask.method == "stripes" and plan.get("levels", "auto" * ("model" in data)) == "auto":
         shared = table.groupby("im")["record"].size().min() >= FEWEST_RUNS
         ask = ask if shared or not read.tells_records else replace(ask, method="auto")
     _check_plan(table, ask.method, demands, path)
     found = assess_table(table, edps, ask)
+    found.cautions[:0] = [*doubts, *joined]
     found.cautions += [*_cautions(read), *input_cautions(ask, results)]
     marked = list(assumptions.marked(path))
     found.cautions += assumptions.caution(marked, {})
@@ -137,9 +148,12 @@ def _check_plan(table: pd.DataFrame, method: Plan, demands: Path, study: Path) -
     if table["case"].nunique() > 1:
         raise InputError(f"{demands}: holds several cases; assess each from a table of its own")
     is_ida = len(table) >= 2 * table.groupby(["record", "sample"]).ngroups
-    if method == "stripes" and 2 * table["im"].nunique() > len(table) > 3:
+    if method == "stripes" and (
+        2 * table["im"].nunique() > len(table) > 3 or has_split_stripes(table)
+    ):
         raise InputError(
-            f"{demands}: few runs share an intensity, so they are no stripes; in {study}, set "
+            f"{demands}: few runs share an intensity, so they are no stripes; give each stripe's "
+            f"runs one intensity, or in {study}, set "
             f'analysis.method = "{"ida" if is_ida else "cloud"}"'
         )
     if method == "ida" and not is_ida:

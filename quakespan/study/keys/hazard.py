@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -73,7 +74,9 @@ class HazardPoints(Table):
     site: int | str | None = None
     """In a file of several: a name, or a number from 1."""
     interpolate: Switch = False
-    """Takes Sa from between the periods of a USGS JSON file."""
+    """Takes Sa from between the periods of a file that has several."""
+    column: str | None = None
+    """In a file with several curves for the site: a heading, or a statistic such as `"84th"`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -100,13 +103,7 @@ class HazardPoints(Table):
             rates = rate_from_probability(self.probabilities, self.years)
         return checked_points(levels, rates)
 
-    def _points(self, im: Measure, folder: Path) -> Points:
-        if self.file is not None:
-            path = beside(folder, self.file)
-            read = read_hazard(
-                path, im.name, site=self.site, years=self.years, interpolate=self.interpolate
-            )
-            return read.levels, read.rates
+    def _points(self, im: Measure) -> Points:
         if self.levels:
             return self._typed(self.levels)
         if im.kind not in ("Sa", "RotD50"):
@@ -115,10 +112,15 @@ class HazardPoints(Table):
 
     def curve(self, im: Measure, folder: Path) -> Hazard:
         with at_key("spectra" if self.file is None else "file"):
-            points = self._points(im, folder)
+            if self.file is None:
+                table = TableHazard(*self._points(im))
+            else:
+                chosen = {x: getattr(self, x) for x in ("site", "years", "interpolate", "column")}
+                table = read_hazard(beside(folder, self.file), im.name, **chosen)
         if self.kind == "table":
-            return TableHazard(*points)
-        return (GumbelHazard if self.kind == "gumbel" else PowerLawHazard).fit(*points)
+            return table
+        form = GumbelHazard if self.kind == "gumbel" else PowerLawHazard
+        return replace(form.fit(table.levels, table.rates), notes=table.notes)
 
 
 class SourceKeys(Table):

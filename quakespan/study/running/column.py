@@ -16,7 +16,7 @@ from quakespan.models.idle import idle_in_a_column
 from quakespan.schema import assign, blaming, read_toml, validate
 from quakespan.study.cautions import idle_cautions, pier_cautions
 from quakespan.study.running.measured_curve import read_curve
-from quakespan.textfile import beside
+from quakespan.textfile import beside, user_path
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class ColumnTest:
 
 def column(path: str | Path, overrides: Mapping[str, Any] | None = None) -> ColumnTest:
     """Tests the cantilever that a column file describes. `overrides` sets its keys."""
-    data = read_toml(path := Path(path))
+    data = read_toml(path := user_path(path))
     for key, value in (overrides or {}).items():
         assign(data, key, value)
     specimen = validate(Specimen, data, path)

@@ -81,6 +81,33 @@ def test_units_in_the_header_need_no_option(read, heading, factor):
     assert record.acceleration == approx(A, abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Recorded in G block",
+        "Station: Gilroy (G)",
+        "Peak acceleration (g): 0.3",
+        "PGA = 0.3 g, PGV = 31 cm/s",
+        "Converted from acceleration in m/s2",
+        "File: kobe_g",
+        "Shear wave velocity (m/s): 300",
+        "Maximum displacement (cm) 12",
+        "Matched to the response spectrum of the site",
+        "Period of the bridge 0.7 s",
+        "Array spacing 50 m",
+        "Velocity pulse: yes",
+        "Acceleration record of 17/01/1995",
+        "Log of the east channel",
+    ],
+)
+@pytest.mark.parametrize("statement", ["", "Units: cm/s2\n"])
+@pytest.mark.parametrize("times", [[TIME], []], ids=["timed", "bare"])
+def test_free_text_states_nothing(read, line, statement, times):
+    text = f"{line}\n{statement}" + table(*times, A * 980.665)
+    (record,) = read(text, units=None if statement else "gal", dt=0.01)
+    assert record.acceleration == approx(A, abs=1e-6) and (record.dt, record.notes) == (0.01, ())
+
+
 @pytest.mark.parametrize("line", ["dt = 0.02 s", "Time step (ms): 20", "Sampling rate: 50 Hz"])
 def test_a_step_in_the_header_needs_no_option(read, line):
     assert read(f"{line}\n" + table(A), units="g")[0].dt == 0.02
@@ -127,6 +154,7 @@ def changed(text, line, to):
 
 
 PAIRS = table(TIME, A, between=",")
+SPECTRUM = table(TIME, 1 + A, between=",")
 
 
 @pytest.mark.parametrize(
@@ -152,9 +180,21 @@ PAIRS = table(TIME, A, between=",")
         ("time (s),x (cm)\n" + PAIRS, "holds displacement"),
         ("Displacement of the ground\n" + table(A), "holds displacement"),
         ("Period (s),Sa (g)\n" + PAIRS, "spectrum"),
+        ("T (s),Sa (g)\n" + SPECTRUM, "holds a spectrum"),
+        ("Accelerogram: one.AT2\nPeriod [sec],Acc./Elastic\n" + SPECTRUM, "holds a spectrum"),
+        ("Frequency (Hz),Acc (g)\n" + SPECTRUM, "holds a spectrum"),
+        ("T (s),Acc (g)\n" + SPECTRUM, "is a spectrum"),
+        (SPECTRUM, "is a spectrum"),
+        (table(np.geomspace(0.01, 10, 200), 1 + A), "is a spectrum"),
+        ("t,a (cm/s2)\n" + PAIRS, "states its units as cm/s2, but g is given"),
+        ("Units: gal\n" + PAIRS, "states its units as gal"),
+        ("Units: 0.001 g\n" + PAIRS, "plain values"),
+        ("Acceleration in g x 1000\n" + PAIRS, "plain values"),
+        ("t,a (counts)\n" + PAIRS, "no known unit"),
+        ("t,a x100 (g)\n" + PAIRS, "scales its numbers"),
         ("dt=0.02\n" + PAIRS, "times step by 0.01"),
         (table(TIME), "only rises"),
-        ("<html>Not found</html>", "no known record format"),
+        ("<html>Not found</html>", "web page"),
     ],
     ids=lambda text: text[:24],
 )
@@ -180,7 +220,9 @@ def test_doubtful_records_are_told_of(read):
     assert "over 2.5 g is implausible" in cautions(table(TIME, 981 * A), units="g")
     assert "under 0.002 g is implausible" in cautions(PAIRS, units="cm/s2")
     assert "own time step is used" in cautions(PAIRS, units="g", dt=0.02)
-    assert "own units are used" in cautions("t,a (g)\n" + PAIRS, units="m/s2")
+    assert "never change sign" in cautions(
+        "time,acc\n" + table(TIME, A + 1, between=","), units="g"
+    )
     assert "displacement" in cautions(table(10 * TIME, C), units="g")
 
 

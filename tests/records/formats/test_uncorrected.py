@@ -242,6 +242,16 @@ def test_a_filter_or_a_baseline_asks_for_uncorrected_files(process, asks):
     assert RecordKeys(files=("a.V1",), process=process).given["uncorrected"] is asks
 
 
+def test_a_study_that_asks_for_processing_reads_them(study_file):
+    write(study_file.parent, {"a.s0a": usc("N00E", TIMES, [1, 3, 1, -1, 1, 1])})
+    text = study_file.read_text().replace('["motions/*.AT2"]', '["a.s0a"]\n#')
+    study_file.write_text(text)
+    with pytest.raises(qs.InputError, match="is an uncorrected USC"):
+        _ = qs.load_study(study_file).suite
+    study_file.write_text(text.replace("\n#", "\nprocess = { baseline = 0 }"))
+    assert qs.load_study(study_file).suite.records[0].pga == approx(0.2)
+
+
 def test_the_command_processes_them(tmp_path, capsys):
     (path,) = write(tmp_path, {"a.s0a": usc("N00E", TIMES, [1, 3, 1, -1, 1, 1])})
     with pytest.raises(SystemExit):

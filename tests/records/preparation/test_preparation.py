@@ -99,6 +99,21 @@ def test_targets_from_tables(tmp_path):
             read_target(path, *arguments)
 
 
+def test_of_several_spectra_the_mean_is_the_target(tmp_path):
+    path = tmp_path / "target.csv"
+    path.write_text(
+        "T (ms),mean - sigma (g),mean (g),mean + sigma (g)\n100,.3,.5,.8\n1000,.1,.2,.4"
+    )
+    target = read_target(path)
+    assert target.at([0.1, 1]) == approx([0.5, 0.2]) and target.dispersion is None
+    assert '"mean (g)" is taken' in target.notes[0]
+    for heading in ("Sv (g)", "Sa (2% damping) (g)", "Sa (g),sigma log10", "Sa (g),sigma (g)"):
+        rows = ("0.1,0.5,0.2", "1,0.2,0.2") if "," in heading else ("0.1,0.5", "1,0.2")
+        path.write_text("\n".join([f"Period,{heading}", *rows]))
+        with pytest.raises(qs.InputError, match="the heading"):
+            read_target(path)
+
+
 def test_a_uniform_hazard_spectrum_inverts_each_curve(tmp_path):
     rows = [f"{t},{sa},{1e-4 / t * sa**-2.5}\n" for t in (0.2, 1.0) for sa in (0.05, 0.4, 2.0)]
     (path := tmp_path / "curves.csv").write_text("period,Sa (g),annual rate\n" + "".join(rows))

@@ -45,12 +45,12 @@ class _TargetKeys(Table):
     def _spread(self, target: Target) -> Target:
         if self.dispersion is None:
             return target
-        return Target(target.periods, target.sa, self.dispersion)
+        return Target(target.periods, target.sa, self.dispersion, target.notes)
 
 
 class _FileKeys(_TargetKeys):
     column: str | None = None
-    """One of several in the file, by its heading."""
+    """One of several in the file, by its heading; by default, the mean."""
     units: str | None = None
     """For a file whose heading states none."""
 

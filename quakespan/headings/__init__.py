@@ -1,0 +1,1 @@
+"""The headings of users' tables. Every word and sign of one counts."""
