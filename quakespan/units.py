@@ -77,7 +77,7 @@ def unit_factor(unit: str, kind: str) -> float:
         return float(one.to(inside).magnitude)
     except DimensionalityError:
         raise ValueError(f'"{unit}" is not a unit of {kind}; {mend}') from None
-    except (PintError, ValueError):
+    except (PintError, ValueError, KeyError):
         raise ValueError(f'"{unit}" is not a known unit (case matters); {mend}') from None
 
 

@@ -129,3 +129,17 @@ def test_toml_from_windows_builds_the_same_model(encoding, study_file):
     for path in study_file.parent.glob("*.toml"):
         path.write_bytes(f"# Brücke\n{path.read_text()}".replace("\n", "\r\n").encode(encoding))
     assert qs.load_study(study_file).model.fingerprint() == before
+
+
+def test_a_tilde_is_the_home_in_every_path(study_file, monkeypatch, command):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(home := study_file.parent))
+    (home / "suite.csv").write_text("file\n~/motions/motion-0.AT2")
+    (home / "curve.csv").write_text("\n".join(TABLES["hazard"][0]))
+    assert len(qs.read_records("~/motions")) == 4 and len(qs.read_suite_table("~/suite.csv")) == 1
+    assert qs.read_hazard("~/curve.csv", "PGA").rate(0.1) == pytest.approx(0.02)
+    assert qs.load_study("~", {"model.file": "~/bridge.toml"}).model.name == "Two spans"
+    assert qs.init("custom-model", "~/own").parent == home / "own"
+    assert command("records", "~/suite.csv", "--save=~/saved")[0] == 0
+    assert command("schema", "~/schemas")[0] == 0
+    assert [*(home / "saved").iterdir()] and [*(home / "schemas").iterdir()]

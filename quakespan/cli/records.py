@@ -11,6 +11,7 @@ import typer
 from quakespan.cli.options import AsJson, Settings, numbers, open_study
 from quakespan.cli.printing import print_json, print_table
 from quakespan.errors import InputError
+from quakespan.textfile import user_path
 
 if TYPE_CHECKING:
     from quakespan.records.measures import Measure
@@ -83,9 +84,9 @@ def records(
     for caution in cautions + suite.drift_cautions():
         print(f"warning: {caution}", file=sys.stderr)
     if plot:
-        _plot(suite, plot)
+        _plot(suite, user_path(plot))
     if save:
-        _save(suite.records, save)
+        _save(suite.records, user_path(save))
 
 
 def _measure(name: str) -> "Measure":

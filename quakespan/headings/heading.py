@@ -148,7 +148,7 @@ def _without(name: str, spelt: str) -> str:
 
 def with_units(headings: Sequence[str], units: Sequence[str]) -> list[str]:
     """Headings, each joined with its cell of a row of units under them."""
-    cells = [cell.strip("()[] ") for cell in units] + [""] * len(headings)
+    cells = [re.sub(r"^-+$", "", cell.strip("()[] ")) for cell in units] + [""] * len(headings)
     return [f"{x} [{y}]" if x and y else x for x, y in zip(headings, cells, strict=False)]
 
 

@@ -142,7 +142,7 @@ def from_json(text: str) -> list[StatedCurve]:
         line = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"is not valid JSON{line}; download it again") from None
     try:
-        if document.get("status", "success") != "success":
+        if document.get("status", "success").lower() != "success":
             raise InputError("holds the USGS's error message, not its curves; download it again")
         return list(_usgs(document))
     except InputError:

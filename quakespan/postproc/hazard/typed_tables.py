@@ -29,14 +29,15 @@ _MEND = (
 
 
 def typed_curves(sheet: Sheet, wanted: str, years: float | None) -> list[StatedCurve]:
-    start = _first_of_the_numbers(sheet)
-    above, rows = sheet.rows[:start], sheet.rows[start:]
-    cells = above[-1].cells if above else []
-    if len(cells) < 2 or not any(map(read_frequency, cells)) or _is_of_units(cells):
-        if len(cells) > 1 and len(above) > 1 and any(map(read_frequency, above[-2].cells)):
-            cells, above = with_units(above[-2].cells, cells), above[:-1]
-        elif len(cells) < 2 and all(len(row.cells) == 2 for row in rows):
-            return [_bare(sheet, rows, above, wanted, years)]
+    top, start = _headings_and_numbers(sheet)
+    rows = sheet.rows[start:]
+    if top is None:
+        if any(len(row.cells) != 2 for row in rows) or (start and sheet.rows[start - 1].cells[1:]):
+            raise InputError(_MEND.format(wanted))
+        return [_bare(sheet, rows, sheet.rows[:start], wanted, years)]
+    cells = sheet.rows[top].cells
+    for row in sheet.rows[top + 1 : start]:
+        cells = with_units(cells, row.cells)
     if long := next((row for row in rows if len(row.cells) > len(cells) > 1), None):
         raise InputError(f"line {long.line}: has more cells than headings; check its separators")
     often = {n: found for n, cell in enumerate(cells) if (found := read_frequency(cell, years))}
@@ -49,26 +50,23 @@ def typed_curves(sheet: Sheet, wanted: str, years: float | None) -> list[StatedC
     if unread := [f'"{x.text[:40]}"' for n, x in others.items() if n not in levels]:
         notes = (f"the columns {', '.join(unread)} are not read",)
     rates = distinct({x: x.rates(sheet, rows, n) for n, x in often.items()})
-    title = _title(above[:-1])
+    title = _title(sheet.rows[:top])
     return list(_curves(sheet, rows, levels, rates, wanted, title, notes))
 
 
-def _first_of_the_numbers(sheet: Sheet) -> int:
-    """A title may hold a number, as in "Vs30, 760"; a row of the curve holds two."""
-    headed = (n + 1 for n, row in enumerate(sheet.rows[:50]) if _is_headings(sheet, row))
-    for index in range(max(headed, default=0), len(sheet.rows)):
+def _headings_and_numbers(sheet: Sheet) -> tuple[int | None, int]:
+    """Where each begin. A title may hold a number, as in "Vs30, 760", or a word such as "rate"."""
+    top = None
+    for index, row in enumerate(sheet.rows[:50]):
+        worded = len(row.cells) > 1 and not any(map(sheet.is_number, row.cells))
+        if worded and any(map(read_frequency, row.cells)):
+            top = index
+        elif top is not None and sum(map(sheet.is_number, row.cells)) > 1:
+            break
+    for index in range(top or 0, len(sheet.rows)):
         if any(sheet.is_number(cell.rstrip("% ")) for cell in sheet.rows[index].cells):
-            return index
+            return top, index
     raise InputError("has no rows of numbers; add the points of the curve")
-
-
-def _is_headings(sheet: Sheet, row: Row) -> bool:
-    worded = len(row.cells) > 1 and not any(map(sheet.is_number, row.cells))
-    return worded and any(map(read_frequency, row.cells)) and row != sheet.rows[-1]
-
-
-def _is_of_units(cells: list[str]) -> bool:
-    return any(x.unit and not (x.measure or x.words) for x in map(read_heading, cells))
 
 
 def _title(rows: list[Row]) -> str:
@@ -141,7 +139,8 @@ def _bare(
     frequency = read_frequency("probability" if years else "rate", years)
     assert frequency
     measure = named_measure(title)
-    levels, notes = _in_unit(levels, read_heading(""), title, measure or wanted)
+    heading = read_heading(next((x for x in title.split("\n") if named_measure(x)), ""))
+    levels, notes = _in_unit(levels, heading, title, measure or wanted)
     what = f"probabilities in {years:g} years" if years else "annual rates"
     notes = (f"it has no headings; its columns are taken as {wanted} and {what}", *notes)
     return StatedCurve("", measure, levels, frequency.rates(sheet, rows, 1), notes=notes)

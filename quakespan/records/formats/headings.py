@@ -3,6 +3,7 @@
 import re
 
 from quakespan.headings.heading import read_heading
+from quakespan.headings.spelt_units import read_unit
 from quakespan.headings.titles import is_aside, title_units
 from quakespan.records.directions import azimuth_of, is_vertical
 
@@ -45,7 +46,8 @@ def are_headings(cells: list[str]) -> bool:
     if any(re.search(r"[:=]", x.name) or x.text.endswith((":", "=")) for x in found):
         return False
     if len(cells) > 1:  # spaces may have parted a title into as many words
-        return len({bool(x.unit) for x in found}) == 1 or all(map(_is_usual, cells))
+        alike = len({bool(x.unit) for x in found}) == 1 or all(map(read_unit, cells))
+        return alike or any(x.unit and x.words and _is_usual(x.text) for x in found)
     return len(found[0].words) < 2 or (_is_usual(cells[0]) and len(found[0].words) <= _MOST_WORDS)
 
 

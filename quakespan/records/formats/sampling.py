@@ -17,8 +17,8 @@ def even_step(times: Floats, place: Callable[[int], str]) -> float:
     """The step of times that are even but for rounding. `place` names a sample for an error."""
     if times.size < 2:
         raise InputError(f"{place(0)}: needs two or more samples")
-    if not np.isfinite(times).all():
-        raise InputError(f"{place(int(np.argmin(np.isfinite(times))))}: the time is NaN; mend it")
+    if not (sound := np.abs(times) < 1e15).all():
+        raise InputError(f"{place(int(sound.argmin()))}: the time is NaN or too large; mend it")
     steps = np.diff(times)
     step = float(times[-1] - times[0]) / steps.size
     printed = (10.0**-n for n in range(7) if np.abs(times - times.round(n)).max() < 1e-9)

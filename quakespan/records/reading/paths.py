@@ -30,7 +30,7 @@ from quakespan.records.reading.suite_table import (
 from quakespan.records.reading.versions import Corrected
 from quakespan.records.record import Record
 from quakespan.tabular import read_sheet, unpack_sheet
-from quakespan.textfile import read_bytes
+from quakespan.textfile import read_bytes, user_path
 
 _PEER_TABLE = "_searchresults"
 _LARGEST_SNIFFED_TABLE = 2_000_000  # bytes
@@ -49,7 +49,7 @@ def read_records(
     `units`, `dt` and `layout` ("columns" or "rows") serve the files that do not state them.
     `uncorrected` admits the files that need processing, which is then the caller's to do.
     """
-    places = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
+    places = [user_path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
     given = Given(units, dt, layout, uncorrected)
     read: list[tuple[File, Record]] = []
     unprocessed: list[File] = []
@@ -153,10 +153,10 @@ def read_suite_table(
     exclude: Sequence[str] = (),
 ) -> list[Record]:
     """The records that a table lists, found beside it or in the folders and zips of `search`."""
-    path = Path(path)
+    path = user_path(path)
     sheet = read_sheet(path, MOST_TABLE_MEGABYTES)
     entries = read_entries(sheet, Given(units, dt, layout, uncorrected), hazard_levels or {})
-    pool = [file for place in search for file in open_files(Path(place))]
+    pool = [file for place in search for file in open_files(user_path(place))]
     found: list[tuple[Path, Record]] = []
     paired = set()
     for entry in entries:
@@ -192,7 +192,7 @@ def _renamed(record: Record, name: str) -> Record:
 
 
 def _listed(entry: Entry, folder: Path, pool: list[File]) -> File:
-    name = Path(entry.file.replace("\\", "/"))
+    name = user_path(entry.file.replace("\\", "/"))
     beside = folder / name
     if not pool and beside.parent.is_dir() and not beside.is_file():
         pool = [

@@ -1,6 +1,6 @@
 """A study file as a whole."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -54,6 +54,14 @@ class StudyKeys(QuestionKeys):
     @property
     def method(self) -> Plan:
         return "stripes" if self.places_stripes else self.analysis.plan
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_a_model(cls, data: Any) -> Any:
+        if isinstance(data, dict) and not {"model", "records"} & set(data) and "analysis" in data:
+            mend = "add it, or give another program's runs to assess or export with --demands"
+            raise KeyFault("model", f"is missing; {mend}")
+        return data
 
     @model_validator(mode="after")
     def _has_records(self) -> Self:

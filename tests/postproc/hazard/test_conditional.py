@@ -153,7 +153,7 @@ def test_openquakes_own_files_sum_and_meet_their_curve(real_motions):
     ("text", "words"),
     [
         ("Mw;Distance (km);Annual rate\n6,5;10;0,01\n7;20;0", None),
-        ("M,R [rods],rate\n6.5,10,0.01", "R \\[mi\\].* not understood"),
+        ("M,R [rods],rate\n6.5,10,0.01", "R \\[rods\\].* not understood"),
         ("M,R,rate,rate\n6.5,10,0.01,0.02", "twice"),
         ("6.5,10,0.01", "row of headings"),
         ("M,R,rate\nn/a,10,0.01\n7,10,0.01", "line 2, column 1"),

@@ -70,6 +70,7 @@ def test_each_layout_gives_the_same_record(read, text):
     [
         ("Time (s),Acceleration (g)", 1),
         ("time,acc_g", 1),
+        ("時間,acc_gal", 980.665),
         ("t [s],a [m/s²]", 9.80665),
         ("Time,Accel\ns,cm/s^2", 980.665),
         ("# units: gal", 980.665),
