@@ -73,5 +73,6 @@ from .study.running.single_runs import replay as replay
 from .study.running.statics import modal as modal
 from .study.running.statics import pushover as pushover
 from .study.running.verify import verify as verify
+from .study.study import load_bridge as load_bridge
 from .study.study import load_study as load_study
 from .validation.catalogue import validate as validate

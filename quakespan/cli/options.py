@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from quakespan.study.study import Study
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's TOML file.")]
+BridgeOrStudy = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The study's TOML file, or a bridge's by itself.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option(
@@ -37,11 +40,14 @@ def overrides(settings: list[str] | None) -> dict[str, Any]:
     return dict(map(parse_setting, settings or ()))
 
 
-def open_study(path: Path, settings: list[str] | None, quiet: bool = False) -> "Study":
+def open_study(
+    path: Path, settings: list[str] | None, quiet: bool = False, or_bridge: bool = False
+) -> "Study":
     """`quiet` is for a command that prints the study's cautions itself."""
-    from quakespan.study.study import load_study
+    from quakespan.study.study import is_bridge_file, load_bridge, load_study
 
-    study = load_study(path, overrides(settings))
+    load = load_bridge if or_bridge and is_bridge_file(path) else load_study
+    study = load(path, overrides(settings))
     for caution in () if quiet else study.cautions:
         print(f"Caution: {caution}", file=sys.stderr)
     return study

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from quakespan.cli.options import AsJson, Settings, StudyFile, numbers, open_study
+from quakespan.cli.options import AsJson, BridgeOrStudy, Settings, numbers, open_study
 from quakespan.cli.printing import print_json, print_table
 from quakespan.errors import AnalysisError
 
@@ -23,7 +23,7 @@ _MODE_COLUMNS = {
 
 
 def modal(
-    study: StudyFile,
+    study: BridgeOrStudy,
     modes: Annotated[int, typer.Option(help="How many modes.")] = 3,
     settings: Settings = None,
     as_json: AsJson = False,
@@ -34,7 +34,7 @@ def modal(
     from quakespan.report.figures.model import mode_shapes
     from quakespan.study.running import statics
 
-    loaded = open_study(study, settings)
+    loaded = open_study(study, settings, or_bridge=True)
     found = statics.modal(loaded, modes)
     figure = loaded.results_folder / "figures" / "modes.png"
     save_figure(lambda: mode_shapes(loaded.model, found[:6]), figure)
@@ -74,7 +74,7 @@ def modal(
 
 
 def pushover(
-    study: StudyFile,
+    study: BridgeOrStudy,
     pattern: Annotated[
         str, typer.Option(help="uniform, modal, or a force for each end of a span: 1,2,2,1")
     ] = "uniform",
@@ -98,7 +98,7 @@ def pushover(
     from quakespan.report.writing import write_csv
     from quakespan.study.running import statics
 
-    loaded = open_study(study, settings)
+    loaded = open_study(study, settings, or_bridge=True)
     result = statics.pushover(
         loaded,
         pattern=pattern if pattern[:1].isalpha() else numbers(pattern, "--pattern"),
@@ -140,7 +140,7 @@ def pushover(
 
 
 def section(
-    study: StudyFile,
+    study: BridgeOrStudy,
     pier: Annotated[int, typer.Option(help="The first is 1.")] = 1,
     direction: Direction = "along",
     settings: Settings = None,
@@ -151,7 +151,7 @@ def section(
     from quakespan.report.figures.section import moment_curvature
     from quakespan.study.running.section import section_analysis
 
-    loaded = open_study(study, settings)
+    loaded = open_study(study, settings, or_bridge=True)
     found = section_analysis(loaded, pier, direction)
     curve, at_yield = (found.curvature, found.moment), (found.yield_curvature, found.yield_moment)
     figure = loaded.results_folder / "figures" / f"section_pier_{pier}_{direction}.png"

@@ -47,10 +47,31 @@ _OWN_STEPS = (1e-5, 0.02)  # s; a longer one would pass over the samples of any 
 
 def load_study(path: str | Path, overrides: Overrides | None = None) -> "Study":
     """Read a study file and its bridge. `overrides` sets keys; the bridge's begin `bridge.`."""
+    if is_bridge_file(path):
+        raise InputError(
+            f"{path}: is a bridge file; give a study file that names it as model.file. Only modal, "
+            "pushover, section and check take a bridge by itself (in Python, load_bridge)"
+        )
     study = Study(user_path(path), [overrides or {}])
     for case in study.cases:
         _ = case.question  # so that a fault in it is found before any run
     return study
+
+
+def load_bridge(path: str | Path, overrides: Overrides | None = None) -> "Study":
+    """A bridge file by itself, for `modal`, `pushover`, `section_analysis` and `check`."""
+    if not is_bridge_file(path):
+        raise InputError(f"{path}: is no bridge file, as it has no [deck]; use load_study")
+    keys = {BRIDGE + key.removeprefix(BRIDGE): x for key, x in (overrides or {}).items()}
+    return Study(user_path(path), [keys])
+
+
+def is_bridge_file(path: str | Path) -> bool:
+    return _is_bridge(read_toml(study_file(path)))
+
+
+def _is_bridge(data: Mapping[str, Any]) -> bool:
+    return "deck" in data and not {"model", "analysis"} & set(data)
 
 
 def study_file(path: str | Path) -> Path:
@@ -81,7 +102,11 @@ class Study:
         self.path = study_file(path)
         self.case, self._layers = case, layers
         self._data = read_study(self.path)
-        own = f"-{self.path.stem}" if "extends" in self._data else ""
+        self.is_bridge_alone = _is_bridge(self._data)
+        if self.is_bridge_alone:
+            self._data = {"model": {"file": self.path.name}, "analysis": {"im": "PGA"}}
+            self._data["records"] = {"suite": "p695-far-field"}
+        own = f"-{self.path.stem}" if "extends" in self._data or self.is_bridge_alone else ""
         self.results_folder = self.path.parent / f"results{own}"
         self.output_folder = self.results_folder / subfolder
         of_bridge: dict[str, Any] = {}
@@ -93,7 +118,7 @@ class Study:
                 assign(self._data, key, value)
         self.keys = keys = validate(StudyKeys, self._data, self.path)
         file = beside(self.path.parent, keys.model.file)
-        self.files = [file, self.path] if not keys.model.is_own else [self.path]
+        self.files = [self.path] if keys.model.is_own or self.is_bridge_alone else [file, self.path]
         self.files += [self.path.with_name(keys.extends)] if keys.extends else []
         if keys.model.is_own and of_bridge:
             raise InputError(f"{next(iter(of_bridge))}: {file} has only model.parameters to set")
