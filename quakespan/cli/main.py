@@ -7,7 +7,16 @@ from typing import Annotated
 
 import typer
 
-from quakespan.cli import assessing, column, records, single_runs, statics, studies, validation
+from quakespan.cli import (
+    assessing,
+    column,
+    records,
+    single_runs,
+    starting,
+    statics,
+    studies,
+    validation,
+)
 from quakespan.errors import InputError, QuakespanError
 
 app = typer.Typer(
@@ -17,8 +26,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    studies.init,
-    studies.schema,
+    starting.init,
+    starting.schema,
     studies.run,
     assessing.assess,
     studies.check,
