@@ -62,7 +62,10 @@ def load_bridge(path: str | Path, overrides: Overrides | None = None) -> "Study"
     """A bridge file by itself, for `modal`, `pushover`, `section_analysis` and `check`."""
     if not is_bridge_file(path):
         raise InputError(f"{path}: is no bridge file, as it has no [deck]; use load_study")
-    keys = {BRIDGE + key.removeprefix(BRIDGE): x for key, x in (overrides or {}).items()}
+    keys = {
+        key if key.startswith((BRIDGE, "output.", "solver.")) else BRIDGE + key: value
+        for key, value in (overrides or {}).items()
+    }
     return Study(user_path(path), [keys])
 
 

@@ -55,7 +55,8 @@ def read_scenarios(path: Path, depth: float, faulting: Faulting) -> Scenarios:
         if len(row.cells) > max(columns.values()) + 1:
             raise InputError(f"{place}: has more cells than headings; check its separators")
         for name, value in numbers.items():
-            if not (low := _RANGES[name][0]) <= value <= (high := _RANGES[name][1]):
+            low, high = _RANGES[name]
+            if not low <= value <= high:
                 raise InputError(
                     f"{place}: {name} {value:g} is not within {low} to {high}; mend it"
                 )
