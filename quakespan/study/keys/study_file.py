@@ -10,6 +10,7 @@ from quakespan.postproc.demand.runs import Plan
 from quakespan.schema import KeyFault
 from quakespan.study.keys.assessment import QuestionKeys
 from quakespan.study.keys.indices import IndexKeys
+from quakespan.study.keys.output import OutputKeys
 from quakespan.study.keys.plan import AnalysisKeys, RetrofitKeys, SweepKeys
 from quakespan.study.keys.records.suite import RecordKeys
 from quakespan.study.keys.reliability import ReliabilityKeys
@@ -40,6 +41,8 @@ class StudyKeys(QuestionKeys):
     """Joins scour to the earthquakes."""
     reliability: ReliabilityKeys | None = None
     """Of an integral abutment's piles."""
+    output: OutputKeys = OutputKeys()
+    """How the results are shown."""
 
     @property
     def uses_records(self) -> bool:
