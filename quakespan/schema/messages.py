@@ -23,7 +23,8 @@ def blaming(source: object, data: Mapping[str, Any]) -> Iterator[None]:
     try:
         yield
     except KeyFault as fault:
-        raise InputError(f"{source}: {describe_key(fault.location, data)}: {fault}") from None
+        text = f"{describe_key(fault.location, data)}: {fault}"
+        raise InputError(f"{source}: {with_pier_numbers(text)}") from None
 
 
 def validate(schema: type[T], data: Mapping[str, Any], source: object) -> T:
@@ -34,8 +35,19 @@ def validate(schema: type[T], data: Mapping[str, Any], source: object) -> T:
         details = error.errors()
         # A list whose entries are at fault is also reported as too short.
         details = [each for each in details if each["type"] != "too_short"] or details
-        faults = dict.fromkeys(f"{source}: {_describe(each, data)}" for each in details)
+        faults = dict.fromkeys(
+            f"{source}: {with_pier_numbers(_describe(each, data))}" for each in details
+        )
         raise InputError("\n".join(list(faults)[:_MOST_FAULTS])) from None
+
+
+def with_pier_numbers(text: str) -> str:
+    """A list's entries count from 0, but a bridge's piers from 1."""
+    places = dict.fromkeys(map(int, re.findall(r"\bbents\[(\d{1,4})\]", text)))
+    told = [f"bents[{place}] is pier {place + 1}" for place in places]
+    if not told or told[0] in text:
+        return text
+    return f"{text} ({', '.join(told[:3])}{', and so on' * (len(told) > 3)})"
 
 
 def _describe(error: ErrorDetails, data: Any) -> str:

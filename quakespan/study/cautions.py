@@ -10,6 +10,7 @@ from quakespan.models.columns.detailed.tested_range import outside_the_tests
 from quakespan.models.columns.piers import Pier
 from quakespan.models.core.recorded import RecordedModel
 from quakespan.models.idle import Idle, idle_keys
+from quakespan.schema.messages import with_pier_numbers
 from quakespan.unit_systems import KN_M
 
 
@@ -62,7 +63,7 @@ def idle_cautions(idle: Iterable[Idle]) -> Iterator[str]:
     for key, reason in idle:
         by_reason.setdefault(reason, []).append(key)
     for reason, keys in by_reason.items():
-        yield f"No effect ({reason}): {', '.join(keys)}."
+        yield f"No effect ({reason}): {with_pier_numbers(', '.join(keys))}."
 
 
 def pier_cautions(name: str, pier: Pier, directions: int) -> Iterator[str]:

@@ -105,3 +105,23 @@ def test_a_code_page_is_harmless_in_a_comment_and_refused_in_a_value(study_file)
     bridge.write_bytes(text.replace("Two spans", "Мост").encode("cp1251", errors="ignore"))
     with pytest.raises(qs.InputError, match=r"line 2: .*UTF-8"):
         qs.load_study(study_file)
+
+
+@pytest.mark.parametrize(("key", "value"), [("height", -1), ("section", "none")])
+def test_a_fault_in_a_bent_names_its_pier(humboldt, key, value):
+    with pytest.raises(qs.InputError, match=rf"bents\[2\].column.{key}.*\(bents\[2\] is pier 3\)"):
+        humboldt({f"bridge.bents[2].column.{key}": value})
+
+
+def test_a_bridge_file_by_itself_has_the_modes_of_its_study_and_makes_no_runs(study_file, command):
+    bridge, taller = study_file.with_name("bridge.toml"), "bents[0].column.height=9"
+    alone = command("modal", bridge, "--json", "--set", taller)[1]
+    whole = command("modal", study_file, "--json", "--set", f"bridge.{taller}")[1]
+    assert periods(alone) == periods(whole) != periods(command("modal", bridge, "--json")[1])
+    assert command("section", bridge)[0] == command("pushover", bridge, "--target=20mm")[0] == 0
+    status, _, error = command("run", bridge)
+    assert status == 2 and "is a bridge file" in error
+
+
+def periods(document):
+    return [mode["period"] for mode in document]
