@@ -22,17 +22,24 @@ def column(
 
     from quakespan.report.figures.canvas import save_figure
     from quakespan.report.figures.section import column_loops
+    from quakespan.report.phrases import movement
     from quakespan.report.writing import write_csv
+    from quakespan.schema import validate
+    from quakespan.study.keys.output import OutputKeys
     from quakespan.study.running.column import column as tested
 
-    found = tested(file, overrides(settings))
+    keys = overrides(settings)
+    units = validate(OutputKeys, {"units": keys.pop("output.units", "SI")}, file).shown
+    found = tested(file, keys)
     for caution in found.cautions:
         print(f"Caution: {caution}", file=sys.stderr)
     curve = file.parent / "results" / f"{file.stem}_loops.csv"
     figure = curve.parent / "figures" / f"{curve.stem}.png"
     loops = (found.displacement, found.load)
-    write_csv(pd.DataFrame({"displacement [m]": loops[0], "load [kN]": loops[1]}), curve)
-    save_figure(lambda: column_loops(loops, found.measured, found.ultimate_displacement), figure)
+    table = pd.DataFrame({"displacement [m]": loops[0], "load [kN]": loops[1]})
+    write_csv(units.table(table), curve)
+    ultimate, ending = found.ultimate_displacement, units.ending(found.ending)
+    save_figure(lambda: column_loops(loops, found.measured, ultimate, units), figure)
     peak = float(abs(found.load).max())
     if as_json:
         print_json(
@@ -50,9 +57,10 @@ def column(
             }
         )
     else:
-        if rows := [(name, f"{1000 * at:.1f}") for name, at in found.capacities.items()]:
-            print_table(("Damage state", "Median displacement [mm]"), rows)
+        if rows := [(name, movement(at, units)) for name, at in found.capacities.items()]:
+            print_table(("Damage state", f"Median displacement [{units.plotted('m').name}]"), rows)
         print(f"Failure mode: {found.failure_mode or 'not known, as the section states no hoops'}")
-        print(f"Peak load: {peak:,.4g} kN. End: {found.ending}.\nCurve: {curve}\nFigure: {figure}")
+        print(f"Peak load: {units.text(peak, 'kN', ',.4g')}. End: {ending}.")
+        print(f"Curve: {curve}\nFigure: {figure}")
     if not found.converged:
-        raise AnalysisError(f"{file}: the test stopped early: {found.ending}")
+        raise AnalysisError(f"{file}: the test stopped early: {ending}")

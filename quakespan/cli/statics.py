@@ -92,6 +92,7 @@ def pushover(
     as_json: AsJson = False,
 ) -> None:
     """Push the bridge, or one pier, and list what happens in order."""
+    from quakespan.report import phrases
     from quakespan.report.figures.canvas import save_figure
     from quakespan.report.figures.model import pushover_curve
     from quakespan.report.tables import results as tables
@@ -113,8 +114,10 @@ def pushover(
     angle = statics.angle_of(direction)
     name += {0.0: "", 90.0: "_across"}.get(angle, f"_at_{angle:g}_degrees")
     curve, figure = (loaded.results_folder / x for x in (f"{name}.csv", f"figures/{name}.png"))
-    write_csv(tables.pushover(result), curve)
-    save_figure(lambda: pushover_curve(result), figure)
+    units = loaded.keys.output.shown
+    write_csv(units.table(tables.pushover(result)), curve)
+    save_figure(lambda: pushover_curve(result, units), figure)
+    ending = units.ending(result.ending)
     peak = float(abs(result.load).max())
     if as_json:
         print_json(
@@ -129,14 +132,11 @@ def pushover(
             }
         )
     else:
-        rows = [
-            (f"{x.component} {x.event}".strip(), f"{1000 * x.displacement:.1f}", f"{x.load:,.0f}")
-            for x in result.events
-        ]
-        print_table(("Event", "Displacement [mm]", "Load [kN]"), rows)
-        print(f"Peak load: {peak:,.0f} kN. End: {result.ending}.\nCurve: {curve}\nFigure: {figure}")
+        print_table(*phrases.event_table(result.events, units))
+        print(f"Peak load: {units.text(peak, 'kN')}. End: {ending}.")
+        print(f"Curve: {curve}\nFigure: {figure}")
     if not result.converged:
-        raise AnalysisError(f"the pushover stopped early: {result.ending}; try a shorter --step")
+        raise AnalysisError(f"the pushover stopped early: {ending}; try a shorter --step")
 
 
 def section(
@@ -155,13 +155,21 @@ def section(
     found = section_analysis(loaded, pier, direction)
     curve, at_yield = (found.curvature, found.moment), (found.yield_curvature, found.yield_moment)
     figure = loaded.results_folder / "figures" / f"section_pier_{pier}_{direction}.png"
-    save_figure(lambda: moment_curvature(*curve, at_yield, found.shear_limit), figure)
+    units = loaded.keys.output.shown
+    save_figure(lambda: moment_curvature(*curve, at_yield, found.shear_limit, units), figure)
     if as_json:
         plain = {k: v.tolist() if hasattr(v, "tolist") else v for k, v in asdict(found).items()}
         print_json(plain | {"units": "kN, m"})
         return
     points = {"First yield": at_yield, f"End: {found.ending}": (curve[0][-1], curve[1][-1])}
-    rows = [(name, f"{bend:.4g}", f"{moment:,.0f}") for name, (bend, moment) in points.items()]
-    print_table((f"Under {found.axial_load:,.0f} kN", "Curvature [1/m]", "Moment [kN m]"), rows)
+    bend, turn = units.of("1/m"), units.of("kN m")
+    print_table(
+        (
+            f"Under {units.text(found.axial_load, 'kN')}",
+            f"Curvature [{bend.name}]",
+            f"Moment [{turn.name}]",
+        ),
+        [(x, f"{bend.factor * y:.4g}", f"{turn.factor * z:,.0f}") for x, (y, z) in points.items()],
+    )
     print(f"Failure mode: {found.failure_mode or 'not known, as the section states no hoops'}")
     print(f"Figure: {figure}")

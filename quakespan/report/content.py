@@ -19,6 +19,7 @@ from quakespan.postproc.demand.intensity_measures import rank_measures
 from quakespan.postproc.hazard.sources import SourceHazard
 from quakespan.records.measures import Measure
 from quakespan.records.suite import Suite
+from quakespan.report.shown_units import SI, Units
 from quakespan.store.results import Results
 from quakespan.store.runs import EdpColumn, Status
 
@@ -39,6 +40,8 @@ class Extra:
     more_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     leads: bool = True
     """Whether its finding is part of the answer."""
+    convert: Callable[[Units, pd.DataFrame], pd.DataFrame] = Units.table
+    """Brings its tables to the units that are shown. The summary has them as they are held."""
 
 
 class Placement(NamedTuple):
@@ -99,6 +102,7 @@ class Content:
     question: Question
     assessment: Assessment
     currency: str
+    units: Units = SI
     model: Model | None = None
     site: Site | None = None
     suite: Suite | None = None

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -22,6 +23,7 @@ from quakespan.report.figures import risk as risk_figures
 from quakespan.report.figures import runs as run_figures
 from quakespan.report.figures.canvas import remove_figure, save_figure
 from quakespan.report.pages import render
+from quakespan.report.shown_units import Units
 from quakespan.report.tables import decisions as decision_tables
 from quakespan.report.tables import details as detail_tables
 from quakespan.report.tables import results as tables
@@ -53,7 +55,8 @@ def write_outputs(content: Content, folder: Path) -> None:
                 path.unlink(missing_ok=True)
     with writing(folder / "summary.json") as path:
         path.write_text(to_json(tables.summary(content)), encoding="utf-8")
-    pictures = write_extras(content.extras, folder)
+    extras = [in_units(each, content.units) for each in content.extras]
+    pictures = write_extras(extras, folder)
     for name, draw in _figures(content).items():
         path = folder / "figures" / f"{name}.png"
         if draw:
@@ -61,7 +64,7 @@ def write_outputs(content: Content, folder: Path) -> None:
         else:
             remove_figure(path)  # it would tell of an earlier study
     with writing(folder / "report.html") as path:
-        path.write_text(_page(content, pictures, details), encoding="utf-8")
+        path.write_text(_page(content, pictures, details, extras), encoding="utf-8")
 
 
 def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
@@ -88,8 +91,10 @@ def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
         "loss": (risk_figures.loss, found.loss),
     }
     return {
-        "bridge": (lambda: model_figures.drawing(model)) if model else None,
-        "ground": (lambda: ground_figures.site_drawing(model, site)) if model and site else None,
+        "bridge": (lambda: model_figures.drawing(model, content.units)) if model else None,
+        "ground": (lambda: ground_figures.site_drawing(model, site, content.units))
+        if model and site
+        else None,
         "spectra": (
             lambda: record_figures.spectra(suite, content.measure, level, set(content.table["im"]))
         )
@@ -118,7 +123,12 @@ def runs_by_level(content: Content) -> pd.DataFrame:
     return pd.DataFrame(states, index=names)
 
 
-def _page(content: Content, pictures: dict[str, str], details: dict[str, pd.DataFrame]) -> str:
+def _page(
+    content: Content,
+    pictures: dict[str, str],
+    details: dict[str, pd.DataFrame],
+    extras: Sequence[Extra],
+) -> str:
     table = content.table
     return render(
         "report.html.j2",
@@ -128,7 +138,7 @@ def _page(content: Content, pictures: dict[str, str], details: dict[str, pd.Data
         ask=content.question,
         header=content.results.header,
         pictures=pictures,
-        extras=content.extras,
+        extras=extras,
         details=details,
         by_level=runs_by_level(content),
         hazus_ratio=decision_tables.hazus_ratio(content),
@@ -136,6 +146,11 @@ def _page(content: Content, pictures: dict[str, str], details: dict[str, pd.Data
         scales=table.groupby("record")["scale"].agg(["min", "max"]).head(_MOST_LISTED_RECORDS),
         study=json.dumps(content.results.header.study, indent=1, ensure_ascii=False),
     )
+
+
+def in_units(extra: Extra, units: Units) -> Extra:
+    more = {name: extra.convert(units, table) for name, table in extra.more_tables.items()}
+    return replace(extra, table=extra.convert(units, extra.table), more_tables=more)
 
 
 def write_extras(extras: Sequence[Extra], folder: Path) -> dict[str, str]:

@@ -1,10 +1,13 @@
 """Numbers as the terminal and the page both show them."""
 
 import math
+from collections.abc import Iterable
 
+from quakespan.analysis.static.results import Event
 from quakespan.postproc.assessment.intervals import Interval
 from quakespan.postproc.assessment.results import StateFinding
 from quakespan.report.content import Content
+from quakespan.report.shown_units import Units
 
 _MOST_CAUSES = 200
 
@@ -30,6 +33,27 @@ def small(value: float, digits: int = 3) -> str:
 
 def span(interval: Interval | None, digits: int = 2) -> str:
     return " to ".join(small(end, digits) for end in interval) if interval else "-"
+
+
+def movement(value: float, units: Units) -> str:
+    """In `units.plotted("m")`, to about a tenth of a millimetre."""
+    factor, name = units.plotted("m")
+    return f"{factor * value:.{1 if name == 'mm' else 2}f}"
+
+
+def event_table(
+    events: Iterable[Event], units: Units
+) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """Its headings and its rows."""
+    factor, force = units.of("kN")
+    return ("Event", f"Displacement [{units.plotted('m').name}]", f"Load [{force}]"), [
+        (
+            f"{x.component} {x.event}".strip(),
+            movement(x.displacement, units),
+            f"{factor * x.load:,.0f}",
+        )
+        for x in events
+    ]
 
 
 def interval_name(content: Content) -> str:

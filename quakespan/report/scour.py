@@ -11,6 +11,7 @@ from scipy.special import ndtr
 from quakespan.postproc.reliability.scour_risk import ScourRisk
 from quakespan.report.content import Content, Extra
 from quakespan.report.figures.canvas import BLACK, panels
+from quakespan.report.shown_units import Units
 
 
 class Design(NamedTuple):
@@ -52,9 +53,11 @@ def scour_extra(
         "largest_product",
         "design_depth [m]",
     ]
+    factor, length = content.units.large.of("m")
+    deep, label = factor * depths, f"Scour [{length}]"
     sentences = [
-        f"Scour is likely to be {low:.1f} to {high:.1f} m (90 %). "
-        f"The design depth is {depth:.1f} m, "
+        f"Scour is likely to be {factor * low:.1f} to {factor * high:.1f} {length} (90 %). "
+        f"The design depth is {factor * depth:.1f} {length}, "
         f'for an index of {design.target:g} against "{design.state}" at {design.level:g} {unit}; '
         f"over both hazards, that state has a rate of {risk.total_rate:.3g} a year. "
         f"{outside:.0%} of the scour lies outside the depths analysed, and takes the nearest "
@@ -70,21 +73,21 @@ def scour_extra(
 
     def draw() -> Figure:
         figure, (curve, fragility, joint, cut) = panels(4, across=2, height=3.0)
-        curve.plot(depths, risk.exceeded(depths))
-        curve.set(title="scour risk", xlabel="Scour [m]", ylabel="Probability of exceedance")
+        curve.plot(deep, risk.exceeded(depths))
+        curve.set(title="scour risk", xlabel=label, ylabel="Probability of exceedance")
         for each, chances in zip(risk.depths, risk.chances, strict=True):
-            fragility.plot(risk.im, chances, label=f"{each:g} m of scour")
+            fragility.plot(risk.im, chances, label=f"{factor * each:.4g} {length} of scour")
         fragility.set(title=design.state, xlabel=content.im_label, ylabel="Probability")
         fragility.set(xlim=(0, content.table["im"].max()), ylim=(0, 1))
         fragility.legend()
-        filled = joint.contourf(im, depths, surface, cmap="cividis")
+        filled = joint.contourf(im, deep, surface, cmap="cividis")
         figure.colorbar(filled, ax=joint, label=f"Product, in {design.years:g} years")
-        joint.set(title="joint probability", xlabel=content.im_label, ylabel="Scour [m]")
-        cut.plot(depths, risk.product(depths, level, design.years), label="product")
+        joint.set(title="joint probability", xlabel=content.im_label, ylabel=label)
+        cut.plot(deep, risk.product(depths, level, design.years), label="product")
         cut.axhline(
             ndtr(-design.target), color=BLACK, linestyle="--", label=f"index {design.target:g}"
         )
-        cut.set(title=f"at {design.level:g} {unit}", xlabel="Scour [m]", ylabel="Probability")
+        cut.set(title=f"at {design.level:g} {unit}", xlabel=label, ylabel="Probability")
         cut.legend()
         return figure
 
@@ -95,4 +98,9 @@ def scour_extra(
     }
     summary = {"scour_m": [low, middle, high], "design_depth_m": depth, "errors": dict(errors)}
     table = pd.DataFrame(rows, columns=columns)
-    return Extra("scour", "Scour and earthquake", sentences, table, draw, summary, more)
+    heading = "Scour and earthquake"
+    return Extra("scour", heading, sentences, table, draw, summary, more, convert=_in_feet)
+
+
+def _in_feet(units: Units, table: pd.DataFrame) -> pd.DataFrame:
+    return units.large.only(["m"]).table(table)

@@ -16,8 +16,8 @@ from quakespan.postproc.assessment.results import StateFinding
 from quakespan.report import phrases
 from quakespan.report.answer import how_often
 from quakespan.report.content import Content, Extra
-from quakespan.report.figures.canvas import MARKERS, logarithmic, panels, save_figure, shown
-from quakespan.report.outputs import write_extras
+from quakespan.report.figures.canvas import MARKERS, logarithmic, panels, save_figure
+from quakespan.report.outputs import in_units, write_extras
 from quakespan.report.pages import render
 from quakespan.report.tables import results as tables
 from quakespan.report.tables.results import summaries
@@ -85,6 +85,7 @@ def write_sweep(
         write_csv(pd.concat(parts), folder / f"{name}.csv")
     with writing(folder / "summary.json") as path:
         path.write_text(to_json(summary(cases, extras)), encoding="utf-8")
+    extras = [in_units(each, next(iter(cases.values())).units) for each in extras]
     pictures = write_extras(extras, folder)
     for name, draw in (("cases_risk", _risk), ("cases_demands", _demands)):
         if draw is _demands or _has_rates(cases):
@@ -174,7 +175,7 @@ def _demands(cases: Cases) -> Figure:
     largest = {n: x for c in contents for n, x in c.results.header.edps.items() if x.largest}
     figure, plots = panels(len(largest), height=3.0)
     for axes, (name, column) in zip(plots, largest.items(), strict=True):
-        factor, unit = shown(column.unit)
+        factor, unit = first.units.plotted(column.unit)
         lines: dict[str, dict[str, float]] = {}
         for case, content in cases.items():
             table, header = content.table, content.results.header

@@ -67,11 +67,6 @@ def logarithmic(axes: Axes, which: str) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def shown(unit: str) -> tuple[float, str]:
-    """The factor and the unit in which a demand is plotted."""
-    return (1000.0, "mm") if unit == "m" else (1.0, unit or "-")
-
-
 def rendered(draw: Callable[[], Figure], formats: Iterable[str]) -> dict[str, bytes]:
     files = {}
     with styled(), warnings.catch_warnings(), ExitStack() as stack:

@@ -15,7 +15,8 @@ from quakespan.models.core.model import Model
 from quakespan.models.core.responses import Change, Loss, Motion, X, Y
 from quakespan.models.ground.site.profile import Site
 from quakespan.report.figures.canvas import BLACK, BLUE, GREY, ORANGE, panels
-from quakespan.report.figures.model import draw_members
+from quakespan.report.figures.model import draw_members, measured
+from quakespan.report.shown_units import SI, Units
 
 Places = Mapping[int, tuple[float, float]]
 # Paul Tol's light palette, which colour-blind readers can tell apart.
@@ -33,7 +34,7 @@ _SOILS = (
 _MOST_PROBES = 10
 
 
-def site_drawing(model: Model, site: Site) -> Figure:
+def site_drawing(model: Model, site: Site, units: Units = SI) -> Figure:
     """The whole of the ground, then its top; coloured by cell where it is meshed."""
     figure, plots = panels(2, across=1, height=3.0)
     names = [layer.soil for layer in site.ground.layers]
@@ -48,11 +49,11 @@ def site_drawing(model: Model, site: Site) -> Figure:
             _cells(axes, model, model.places, facecolors=faces)
         draw_members(axes, model, model.nodes, thin=True)
         axes.axhline(site.water_table, color=BLUE, linestyle=":", linewidth=1)
-        axes.set(ylabel="Height [m]")
+        measured(axes, units, "", "Height")
         axes.grid(False)
     plots[0].set_ylim(bottom=site.bedrock)
     plots[0].set_title(f"{len(model.subsoil.cells):,} elements of soil" if model.subsoil else "")
-    _close_up(plots[1], model)
+    _close_up(plots[1], model, units)
     handles = [Patch(color=colour, label=name) for name, colour in colours.items()]
     water = plots[0].lines[-1]
     water.set_label("water table")
@@ -81,11 +82,11 @@ def _cells(axes: Axes, model: Model, places: Places, **style: object) -> PolyCol
     return cells
 
 
-def _close_up(axes: Axes, model: Model) -> None:
+def _close_up(axes: Axes, model: Model, units: Units) -> None:
     (left, low), (right, high) = (x(list(model.nodes.values()), axis=0) for x in (np.min, np.max))
     margin = max(0.2 * (right - left), 15.0)
     axes.set(xlim=(left - margin, right + margin), ylim=(low - 10, high + 3))
-    axes.set(xlabel="Along the bridge [m]", ylabel="Height [m]")
+    measured(axes, units, "Along the bridge", "Height")
 
 
 def transfer_functions(modes: Sequence[Mode]) -> Figure:
@@ -102,7 +103,7 @@ def transfer_functions(modes: Sequence[Mode]) -> Figure:
     return figure
 
 
-def deformed_ground(model: Model, history: History) -> Figure:
+def deformed_ground(model: Model, history: History, units: Units = SI) -> Figure:
     """At the end of a run, relative to the bedrock."""
     assert model.subsoil
 
@@ -127,23 +128,25 @@ def deformed_ground(model: Model, history: History) -> Figure:
         cells = _cells(axes, model, places, array=np.ma.masked_invalid(ratios), cmap=palette)
         cells.set_clim(0, 1)
         draw_members(axes, model, places, thin=True)
-        axes.set(ylabel="Height [m]")
+        measured(axes, units, "", "Height")
         axes.grid(False)
-    _close_up(plots[1], model)
+    _close_up(plots[1], model, units)
     plots[0].set_title(f"At {history.time[-1]:.1f} s, with displacements times {factor:g}")
     figure.colorbar(cells, ax=plots, label="Pore-pressure ratio in sand under water [-]")
     return figure
 
 
-def soil_histories(model: Model, history: History) -> Figure:
+def soil_histories(model: Model, history: History, units: Units = SI) -> Figure:
     """Shear stress against strain, and the pore pressure, in a cell beside each support."""
     assert model.subsoil
     probes = model.subsoil.probes
     probes = probes[:: 1 + (len(probes) - 1) // _MOST_PROBES]
     figure, plots = panels(2 * len(probes), across=4, height=1.9)
+    factor, unit = units.of("kPa")
     for probe, loop, pressure in zip(probes, plots[::2], plots[1::2], strict=True):
-        loop.plot(100 * history.of(probe.strain), history.of(probe.stress), color=BLUE, lw=0.5)
-        loop.set(xlabel="Shear strain [%]", ylabel="Shear stress [kPa]")
+        stress = factor * history.of(probe.stress)
+        loop.plot(100 * history.of(probe.strain), stress, color=BLUE, lw=0.5)
+        loop.set(xlabel="Shear strain [%]", ylabel=f"Shear stress [{unit}]")
         loop.set_title(probe.name, loc="left")
         if probe.pore_pressure_ratio is None:
             pressure.set_axis_off()

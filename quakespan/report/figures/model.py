@@ -1,5 +1,6 @@
 """Figures of a model: its drawing, its modes and its pushover."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
 
-from quakespan.analysis.static.results import Mode, Pushover
+from quakespan.analysis.static.results import Event, Mode, Pushover
 from quakespan.arrays import Floats
 from quakespan.models.core.model import Member, Model
 from quakespan.report.figures.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, panels
+from quakespan.report.shown_units import SI, Units
 
 _LINES = {"deck": (BLUE, 3.5), "pier": (GREY, 3.5), "wall": (SKY, 3.5)}
 _SYMBOLS = {
@@ -58,7 +61,26 @@ def _in_plan(model: Model) -> dict[int, tuple[float, float]]:
     return {node: (x, model.offsets.get(node, 0.0)) for node, (x, _) in model.nodes.items()}
 
 
-def drawing(model: Model) -> Figure:
+def measured(axes: Axes, units: Units, across: str, up: str) -> None:
+    """Labels a drawing, whose places are in m, and marks it off in the unit that is shown."""
+    factor, name = units.large.of("m")
+    axes.set(xlabel=across and f"{across} [{name}]", ylabel=f"{up} [{name}]")
+    for axis in (axes.xaxis, axes.yaxis) if factor != 1 else ():
+        axis.set_major_locator(_RoundWhenShown(factor))
+        axis.set_major_formatter(lambda x, _: f"{round(factor * x, 6) + 0.0:g}")
+
+
+class _RoundWhenShown(AutoLocator):
+    def __init__(self, factor: float) -> None:
+        super().__init__()
+        self._factor = factor
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        ticks = super().tick_values(self._factor * vmin, self._factor * vmax)
+        return [tick / self._factor for tick in ticks]
+
+
+def drawing(model: Model, units: Units = SI) -> Figure:
     figure, (axes, *plan) = panels(1 + model.is_spatial, across=1, height=2.6)
     draw_members(axes, model, model.nodes)
     if not model.deck_nodes:
@@ -72,21 +94,21 @@ def drawing(model: Model) -> Figure:
     unique = dict(zip(labels, handles, strict=True))
     unique.pop("abutment", None)  # it has no length
     figure.legend(unique.values(), unique.keys(), loc="outside upper center", ncols=8)
-    axes.set(xlabel="Along the bridge [m]", ylabel="Height [m]")
+    measured(axes, units, "Along the bridge", "Height")
     axes.margins(y=0.15)
     for each in plan:
-        _plan(each, model)
+        _plan(each, model, units)
     return figure
 
 
-def _plan(axes: Axes, model: Model) -> None:
+def _plan(axes: Axes, model: Model, units: Units) -> None:
     for outline in model.outlines:
         axes.fill(*np.transpose(outline), facecolor="#e8f1f8", edgecolor=GREY, linewidth=0.8)
     places = _in_plan(model)
     draw_members(axes, model, places, thin=True)
     columns = {places[each.start] for each in model.members if each.role == "pier"}
     axes.plot(*np.reshape(list(columns), (-1, 2)).T, "o", color=GREY, markersize=7, zorder=4)
-    axes.set(xlabel="Along the bridge, in plan [m]", ylabel="To the left [m]")
+    measured(axes, units, "Along the bridge, in plan", "To the left")
     axes.set_aspect("equal", adjustable="datalim")
 
 
@@ -114,20 +136,43 @@ def mode_shapes(model: Model, modes: Sequence[Mode]) -> Figure:
     return figure
 
 
-def pushover_curve(result: Pushover) -> Figure:
+def pushover_curve(result: Pushover, units: Units = SI) -> Figure:
     figure, (axes,) = panels(1, height=4.6)
-    axes.plot(1000 * result.displacement, result.load, label="applied load")
+    _push(axes, result, units, named=True)
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def pushover_curves(results: Mapping[str, Pushover], units: Units = SI) -> Figure:
+    """Side by side, with their `main_events` numbered for a table."""
+    figure, plots = panels(len(results), height=3.6)
+    for axes, (name, result) in zip(plots, results.items(), strict=True):
+        _push(axes, result, units, named=False)
+        axes.set_title(name)
+    entries = {str(x.get_label()): x for axes in plots for x in axes.get_legend_handles_labels()[0]}
+    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def main_events(result: Pushover) -> list[Event]:
+    """Of many, the first of each kind come before the rest; all stay in their order."""
+    firsts: dict[tuple[str, str], Event] = {}
+    for each in result.events:
+        firsts.setdefault((re.sub(r"\d+[a-z]?|left|right", "", each.component), each.event), each)
+    wanted = [*result.events[-1:], *firsts.values(), *result.events]
+    chosen = list(dict.fromkeys(wanted))[:_MOST_LABELS]
+    return [each for each in result.events if each in chosen]
+
+
+def _push(axes: Axes, result: Pushover, units: Units, named: bool) -> None:
+    (x, length), (y, force) = units.plotted("m"), units.of("kN")
+    axes.plot(x * result.displacement, y * result.load, label="applied load")
     if len(result.loops) > 1 and result.pier_load.any():
-        axes.plot(1000 * result.displacement, result.pier_load, "--", label="carried by the piers")
-    events = result.events
-    if len(events) > _MOST_LABELS:
-        events = [x for x in events if not (x.event == "yields" and "key" not in x.component)]
-    for number, event in enumerate(events[:_MOST_LABELS], 1):
-        place = (1000 * event.displacement, event.load)
-        label = f"{number}  {event.component} {event.event}"
+        axes.plot(x * result.displacement, y * result.pier_load, "--", label="carried by the piers")
+    for number, event in enumerate(main_events(result), 1):
+        place = (x * event.displacement, y * event.load)
+        label = f"{number}  {event.component} {event.event}" if named else None
         axes.plot(*place, "o", color=BLACK, markersize=3, label=label)
         offset = (5, -9) if number % 2 else (-10, 3)
         axes.annotate(str(number), place, xytext=offset, textcoords="offset points", fontsize=8)
-    axes.set(xlabel="Displacement [mm]", ylabel="Load [kN]")
-    figure.legend(loc="outside right upper")
-    return figure
+    axes.set(xlabel=f"Displacement [{length}]", ylabel=f"Load [{force}]")

@@ -10,7 +10,7 @@ from matplotlib.ticker import EngFormatter
 
 from quakespan.postproc.assessment.results import LossFinding, StateFinding
 from quakespan.report.content import Content
-from quakespan.report.figures.canvas import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, shown
+from quakespan.report.figures.canvas import BLACK, BLUE, COLOURS, GREY, MARKERS, panels
 from quakespan.report.figures.grids import MOST_PANELS, grid, legend_under, log_axes, titled
 
 _RATE = "Annual rate of exceedance"
@@ -90,7 +90,7 @@ def demand_hazard(content: Content) -> Figure:
     collapse = found.states[-1].rate
     for axes, (name, (demands, rates)) in zip(plots, found.demand_hazard.items(), strict=False):
         column = content.edps[name]
-        factor, unit = shown(column.unit)
+        factor, unit = content.units.plotted(column.unit)
         axes.plot(factor * demands[rates > 0], rates[rates > 0])
         if collapse and collapse.value:
             axes.axhline(collapse.value, color=BLACK, linestyle=":", label="collapse")

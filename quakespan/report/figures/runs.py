@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from quakespan.report.content import Content
-from quakespan.report.figures.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, shown
+from quakespan.report.figures.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED
 from quakespan.report.figures.grids import MOST_PANELS, grid, log_axes, titled
 from quakespan.store.runs import UNFINISHED, Status
 
@@ -34,7 +34,7 @@ def demands(content: Content) -> Figure:
         (UNFINISHED, "unfinished, so far", ORANGE, "^"),
     )
     for axes, (name, column) in zip(plots, largest.items(), strict=True):
-        factor, unit = shown(column.unit)
+        factor, unit = content.units.plotted(column.unit)
         for states, label, colour, marker in kinds:
             rows = table[table["status"].isin(states) & (table[name] > 0)]
             if len(rows):

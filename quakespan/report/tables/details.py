@@ -31,12 +31,14 @@ def capacities(content: Content) -> pd.DataFrame:
             unit = content.edps[mechanism.edp].unit
             rows.append((mechanism.name, state.name, mechanism.edp, unit, state.nominal, *about))
     columns = "mechanism state edp unit predicted distribution centre scatter"
-    return pd.DataFrame(rows, columns=columns.split())
+    return content.units.table(pd.DataFrame(rows, columns=columns.split()), ["predicted", "centre"])
 
 
 def demand_fits(content: Content) -> pd.DataFrame:
-    table = content.assessment.stripes
-    return table.assign(unit=[content.edps[x].unit for x in table["edp"]]) if len(table) else table
+    if not len(table := content.assessment.stripes):
+        return table
+    table = table.assign(unit=[content.edps[x].unit for x in table["edp"]])
+    return content.units.table(table, ["median"])
 
 
 def correlation(content: Content) -> pd.DataFrame:
@@ -98,16 +100,11 @@ def damage_matrix(content: Content) -> pd.DataFrame:
 
 
 def deaggregation(content: Content) -> pd.DataFrame:
+    intensity = (1.0, content.measure.unit)
     rows = [
-        (
-            result,
-            by,
-            low,
-            high,
-            content.edps[by].unit if by != "im" else content.measure.unit,
-            share,
-        )
+        (result, by, factor * low, factor * high, unit, share)
         for result, by, edges, shares in content.assessment.deaggregations
+        for factor, unit in [intensity if by == "im" else content.units.of(content.edps[by].unit)]
         for (low, high), share in zip(pairwise(edges), shares, strict=True)
     ]
     return pd.DataFrame(rows, columns=["result", "by", "from", "to", "unit", "share"])

@@ -23,9 +23,8 @@ def edps(content: Content) -> pd.DataFrame:
     fixed = ["run", "record", "im", "scale", "status", *["sample"] * bool(table["sample"].any())]
     if "cutoff" in table and table["cutoff"].any():
         units["cutoff"] = "Hz"
-    return table[[*fixed, *units, "recording"]].rename(
-        columns={x: with_unit(x, unit) for x, unit in units.items()}
-    )
+    headings = {x: with_unit(x, unit) for x, unit in units.items()}
+    return content.units.table(table[[*fixed, *units, "recording"]].rename(columns=headings))
 
 
 def _ends(name: str, interval: Interval | None) -> dict[str, float | None]:
@@ -104,7 +103,7 @@ def demand_hazard(content: Content) -> pd.DataFrame:
         for demand, *rates in zip(*curve, *found.demand_bands[name], strict=True)
     ]
     columns = "edp demand unit annual_rate annual_rate_low annual_rate_high"
-    return pd.DataFrame(rows, columns=columns.split())
+    return content.units.table(pd.DataFrame(rows, columns=columns.split()), ["demand"])
 
 
 def loss(content: Content) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from quakespan.arrays import Floats
 from quakespan.errors import InputError, suggest
 from quakespan.headings.spelt_measures import quantity_of
 from quakespan.records.measures import Measure
+from quakespan.report.shown_units import US
 from quakespan.store.runs import EdpColumn, Label, Outcome, Run, Status
 from quakespan.study.assessing.demand_layouts import (
     FAILED,
@@ -31,6 +32,8 @@ from quakespan.units import unit_factor
 MOST_MEGABYTES = 100
 _MANY = 5  # columns of demands, which may be records
 _KINDS = {"length": "m", "force": "kN", "acceleration": "g", "velocity": "m/s", "ratio": ""}
+CONVERTED = tuple(_KINDS.values())
+"""The units that any table's columns are brought to."""
 _BLANK = ("", "nan", "na", "n/a", "#n/a", "-", "inf")
 _TRUTHS = dict.fromkeys(("1", "1.0", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "0.0", "false", "no", "n"), False
@@ -57,18 +60,20 @@ class DemandTable:
 
 
 def read_demands(
-    path: Path, im: Measure, needed: Iterable[str] = (), cells: str | None = None
+    path: Path, im: Measure, needed: Iterable[str] = (), cells: str | None = None, own: bool = False
 ) -> DemandTable:
     """`needed` are the EDPs, or groups of them, that must be sound; others may be skipped.
 
-    `cells` heads the demands of a table that has a column for each record.
+    `cells` heads the demands of a table that has a column for each record. With `own`, the
+    table may be a study's `edps.csv`, and every US unit that is written there is converted back.
     """
     wanted = set(needed)
     with named(path):
-        return _read(find_layout(read_sheet(path, MOST_MEGABYTES), im, wanted, cells), im, wanted)
+        table = find_layout(read_sheet(path, MOST_MEGABYTES), im, wanted, cells)
+        return _read(table, im, wanted, own)
 
 
-def _read(table: Layout, im: Measure, wanted: set[str]) -> DemandTable:
+def _read(table: Layout, im: Measure, wanted: set[str], own: bool) -> DemandTable:
     sheet, columns, rows = table
     texts = {x: [sheet.text(row, columns[x].place) for row in rows] for x in TEXTS if x in columns}
     if "record" in texts:
@@ -104,7 +109,8 @@ def _read(table: Layout, im: Measure, wanted: set[str]) -> DemandTable:
             values = _numbers(sheet, rows, column)
             mend = "must be zero or more in a completed run; give peak absolute values"
             _require(sheet, rows, column, (values >= 0) | ~standing, mend)
-            factor, unit = _internal(column)
+            back = US.held(column.unit) if own and column.converts else None
+            factor, unit = back or _internal(column)
         except InputError:
             if wanted & {name, group_of(name, wanted)}:
                 raise

@@ -26,6 +26,7 @@ def assess_runs(
 ) -> Content:
     """`cautions` are about the runs themselves, and come first."""
     table, loss = study.table(results), study.keys.loss
+    units = study.keys.output.shown
     found = assess_table(table, study.edps, study.question)
     found.cautions[:0] = [*cautions, *(placement.cautions() if placement else ())]
     found.cautions += input_cautions(study.question, results)
@@ -35,7 +36,7 @@ def assess_runs(
     marked = [each for file in study.files for each in assumptions.marked(file)]
     defaults = assumptions.defaults(study.bridge) if study.bridge else {}
     found.cautions += assumptions.caution(marked, defaults)
-    spreading = spreading_range(table, study.edps, study.question) if study.site else None
+    spreading = spreading_range(table, study.edps, study.question, units) if study.site else None
     content = Content(
         name=study.model.name,
         model=study.model,
@@ -55,6 +56,7 @@ def assess_runs(
             *extras.of_columns(study.columns),
             *([spreading] if spreading else []),
         ),
+        units=units,
         assumptions=marked,
         defaults=defaults,
         currency=loss.currency if loss else "",

@@ -23,11 +23,12 @@ from quakespan.store.results import Results
 from quakespan.store.runs import EdpColumn, Header
 from quakespan.study.assessing import assumptions
 from quakespan.study.assessing.bare_capacities import check_capacities
-from quakespan.study.assessing.demand_tables import DemandTable, read_demands
+from quakespan.study.assessing.demand_tables import CONVERTED, DemandTable, read_demands
 from quakespan.study.assessing.one_case import input_cautions
 from quakespan.study.keys.assessment import QuestionKeys
 from quakespan.study.keys.demands import DemandKeys
 from quakespan.study.keys.intensity import MeasureName
+from quakespan.study.keys.output import OutputKeys
 from quakespan.study.keys.plan import AnalysisKeys
 from quakespan.study.keys.study_file import StudyKeys
 from quakespan.study.study import read_study, study_file
@@ -47,6 +48,7 @@ class _PlanKeys(Table):
 class _Keys(QuestionKeys):
     analysis: _PlanKeys
     demands: DemandKeys = DemandKeys()
+    output: OutputKeys = OutputKeys()
 
 
 def assess_demands(
@@ -73,7 +75,7 @@ def assess_file(
         im = _measure(keys.analysis.im)
         needed = [each.edp for each in keys.damage if each.edp]
         needed += [keys.loss.demolition.edp] if keys.loss and keys.loss.demolition else []
-        read = read_demands(demands, im, needed, keys.demands.cells)
+        read = read_demands(demands, im, needed, keys.demands.cells, own="model" in data)
         edps = _with_ceilings(read.edps, keys.demands.ceilings)
         ask = keys.question(edps, im, _measure, path.parent)
     header = Header(
@@ -104,6 +106,8 @@ def assess_file(
         edps=edps,
         question=ask,
         assessment=found,
+        # What was kept in its own unit stays in it, or edps.csv would not read back the same.
+        units=keys.output.shown if "model" in data else keys.output.shown.only(CONVERTED),
         assumptions=marked,
         currency=keys.loss.currency if keys.loss else "",
     )

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from quakespan.postproc.assessment.assess import assess_table
 from quakespan.postproc.assessment.settings import Question
 from quakespan.report.content import Extra
+from quakespan.report.shown_units import SI, Units
 from quakespan.store.runs import UNFINISHED, EdpColumn
 
 MESH_FACTOR, AT_ABUTMENTS = 1.7, 3.5
@@ -19,7 +21,7 @@ _Row = tuple[str, float | None, str, float, float, float]
 
 
 def spreading_range(
-    table: pd.DataFrame, edps: Mapping[str, EdpColumn], ask: Question
+    table: pd.DataFrame, edps: Mapping[str, EdpColumn], ask: Question, units: Units = SI
 ) -> Extra | None:
     """Its medians, and every rate and loss that rests on it, with the movement less and more."""
     moving = {
@@ -41,8 +43,10 @@ def spreading_range(
     ]
     _, level, _, _, low, high = max((x for x in medians if _GROUPS[0] in x[0]), key=lambda x: x[3])
     where = f", at an intensity of {level:g}" if level else ""
+    size, length = units.of("m")
+    span = " to ".join(f"{float(f'{size * x:.2g}'):g}" for x in (low, high))
     sentences = [
-        f"The median lateral spreading reaches {low:.2g} to {high:.2g} m{where}. That is a range "
+        f"The median lateral spreading reaches {span} {length}{where}. That is a range "
         f"because another mesh can change it by a factor of {MESH_FACTOR:g} either way, and at "
         f"the abutments by {AT_ABUTMENTS:g}.",
         "A run that collapsed counts with the movement that it had reached.",
@@ -59,7 +63,9 @@ def spreading_range(
         for name, _, unit, _, low, high in risks:
             sentences[0] += f" The {name} is then {low:,.3g} to {high:,.3g} {unit}".rstrip() + "."
     rows = pd.DataFrame([*risks, *medians], columns=_COLUMNS)
-    return Extra("spreading", "The range of the ground's movement", sentences, rows)
+    convert = partial(Units.table, by_row=_COLUMNS[3:])
+    heading = "The range of the ground's movement"
+    return Extra("spreading", heading, sentences, rows, convert=convert)
 
 
 def _risks(
