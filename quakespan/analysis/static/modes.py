@@ -9,6 +9,7 @@ import numpy as np
 from quakespan.analysis import gravity, procedure
 from quakespan.analysis.engine import ops
 from quakespan.analysis.static.results import Mode
+from quakespan.analysis.static.shapes import WholeMode
 from quakespan.arrays import Floats
 from quakespan.errors import AnalysisError
 from quakespan.models.core.model import Model
@@ -132,7 +133,7 @@ def _mode(model: Model, number: int, period: float) -> Mode:
     else:
         energies["rocking"] = 1 - sum(energies.values())
     first, *others = sorted(energies, key=lambda name: -energies[name])
-    return Mode(
+    return WholeMode(
         period,
         shares["along"],
         {node: x / size for node, x in along.items()},
@@ -141,6 +142,7 @@ def _mode(model: Model, number: int, period: float) -> Mode:
         mass_share_up=shares.get("vertical", 0.0),
         label=" and ".join([first, *(x for x in others if energies[x] > _PART_OF_A_MODE)]),
         motion=spatial,
+        freedoms={node: tuple((x / size).tolist()) for node, x in vectors.items()},
     )
 
 
