@@ -1,19 +1,18 @@
 """The cost and the convergence of the detailed column beside the flexural one, in one run.
 
-Both take the tutorial's bridge through the same runs: every P695 far-field record at seven levels,
+Both take overpass.toml through the same runs: every P695 far-field record at seven levels,
 up to collapse. With COUNT, the flexural one takes only so many records, and the ratio is of those.
 
 Usage: python scripts/benchmark_columns.py [COUNT]
 """
 
-import re
 import sys
 import tempfile
 from pathlib import Path
 
 import quakespan as qs
 
-TUTORIAL = Path(__file__).resolve().parents[1] / "docs/tutorial.md"
+BRIDGE = Path(__file__).with_name("overpass.toml")
 STUDY = """
 model = { file = "bridge.toml" }
 records = { suite = "p695-far-field" }
@@ -24,9 +23,8 @@ FLEXURAL = {"bridge.sections.column.formulation": "flexural", "bridge.collapse.d
 
 
 def main(count: int = 44) -> None:
-    bridge = re.findall(r"```toml\n(.*?)```", TUTORIAL.read_text(encoding="utf-8"), re.DOTALL)[0]
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "bridge.toml").write_text(bridge)
+        Path(folder, "bridge.toml").write_text(BRIDGE.read_text())
         (file := Path(folder, "study.toml")).write_text(STUDY)
         names = [each.name for each in qs.load_study(file).records]
         seconds = {"detailed": 0.0, "flexural": 0.0}

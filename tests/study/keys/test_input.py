@@ -124,4 +124,4 @@ def test_a_bridge_file_by_itself_has_the_modes_of_its_study_and_makes_no_runs(st
 
 
 def periods(document):
-    return [mode["period"] for mode in document]
+    return [mode["period_s"] for mode in document]
