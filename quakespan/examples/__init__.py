@@ -4,6 +4,7 @@ A file that ends in `.j2` is a template, so that examples of one bridge can shar
 """
 
 import atexit
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from shutil import rmtree
@@ -54,14 +55,19 @@ def init(example: str, folder: str | Path | None = None) -> Path:
         raise InputError(f'"{example}" is not an example; {suggest(example, examples())}')
     target = user_path(example if folder is None else folder)
     sources = [path for path in (_HERE / example).iterdir() if path.is_file()]
-    copies = {target / x.name.removesuffix(".j2"): _text(x).encode() for x in sources}
-    try:
-        for copy, content in copies.items():
-            if copy.exists() and copy.read_bytes() != content:
-                raise InputError(f"{copy}: exists, and is not the example's; name another folder")
-        target.mkdir(parents=True, exist_ok=True)
-        for copy, content in copies.items():
-            copy.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+    write_new(target, {x.name.removesuffix(".j2"): _text(x) for x in sources}, "the example's")
     return target / "study.toml"
+
+
+def write_new(folder: Path, texts: Mapping[str, str], whose: str) -> None:
+    """Writes all the files; or none, if one is there already with other contents."""
+    files = {folder / name: text.encode() for name, text in texts.items()}
+    try:
+        for file, content in files.items():
+            if file.exists() and file.read_bytes() != content:
+                raise InputError(f"{file}: exists, and is not {whose}; name another folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        for file, content in files.items():
+            file.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
