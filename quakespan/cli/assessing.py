@@ -71,4 +71,6 @@ def print_assessment(content: "Content", report: str, as_json: bool, **more: Any
         print(f"{remark}\n")
     for caution in content.assessment.cautions:
         print(f"Caution: {caution}")
+    for note in content.notes:
+        print(f"Note: {note}")
     print(f"\nReport: {report}")

@@ -1,5 +1,6 @@
 """The hazard that the records imply at other periods, beside the site's."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from quakespan.postproc.assessment.cautions import Caution
 from quakespan.report.content import Extra
 from quakespan.report.figures.canvas import BLACK, COLOURS, logarithmic, panels
 
@@ -38,11 +40,12 @@ class Consistency:
                 if self.selected
                 else 'records.target = { kind = "conditional" } selects records that suit the site'
             )
-            yield (
+            yield Caution(
                 f"The records do not give back the site's hazard: at {worst['period']:g} s they "
                 f"exceed {worst['sa']:.2g} g {worst['ratio']:.2g} times as often as the site does, "
                 f"so damage that follows that period comes out too "
-                f"{'often' if worst['ratio'] > 1 else 'seldom'}. {mend}."
+                f"{'often' if worst['ratio'] > 1 else 'seldom'}. {mend}.",
+                min(abs(math.log(worst["ratio"] + 1e-9)) / 2, 1.0),
             )
 
     def extra(self) -> Extra:

@@ -1,17 +1,21 @@
 """All that a report is drawn from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from quakespan.analysis.static.results import Mode, Pushover
 from quakespan.arrays import Floats
+from quakespan.models.bridge import Bridge
 from quakespan.models.core.model import Model
 from quakespan.models.ground.site.profile import Site
+from quakespan.postproc.assessment.cautions import Caution
 from quakespan.postproc.assessment.placing import Errors
 from quakespan.postproc.assessment.results import Assessment
 from quakespan.postproc.assessment.settings import Question
@@ -78,9 +82,10 @@ class Placement(NamedTuple):
         errors = self.errors
         if errors and not errors.settled and errors.placing > max(errors.sampling / 2, 0.05):
             limit = "analysis.max_runs" if self.stopped == "max_runs" else "records.max_scale"
-            yield (
+            yield Caution(
                 f"The runs leave {errors.result} open by {errors.placing:.0%}, which its interval "
-                f"includes. Raise {limit} to settle it."
+                f"includes. Raise {limit} to settle it.",
+                errors.placing,
             )
 
 
@@ -88,6 +93,31 @@ class Assumption(NamedTuple):
     place: str
     line: str
     comment: str
+
+
+class ColumnFacts(NamedTuple):
+    """One column as it bends one way. Without hoops, only its height and its load are known."""
+
+    name: str
+    height: float
+    axial_load: float
+    way: str = ""
+    failure_mode: str = ""
+    flexural_strength: float = np.nan
+    shear_strength: float = np.nan
+    modelled: bool = False
+    """Whether its model can fail so. A flexural pier's cannot."""
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """Of the bridge before any earthquake."""
+
+    modes: list[Mode] = field(default_factory=list)
+    pushovers: dict[str, Pushover] = field(default_factory=dict)
+    columns: list[ColumnFacts] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    """Why any of these is left out."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +135,13 @@ class Content:
     units: Units = SI
     model: Model | None = None
     site: Site | None = None
-    suite: Suite | None = None
+    bridge: Bridge | None = None
+    behaviour: Behaviour | None = None
+    suites: Sequence[tuple[Suite, tuple[float, ...]]] = ()
+    """Each with the levels of the stripes that use it."""
+    files: Sequence[Path] = ()
+    notes: list[str] = field(default_factory=list)
+    """What is worth knowing, but hardly bears on the answer."""
     pending: int = 0
     placement: Placement | None = None
     extras: tuple[Extra, ...] = ()

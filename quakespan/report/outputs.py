@@ -1,7 +1,7 @@
 """Writes a study's outputs: tables, figures, the summary and the page."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from quakespan.report import provenance
 from quakespan.report.answer import answer
+from quakespan.report.cautions import ranked
 from quakespan.report.content import Content, Extra
 from quakespan.report.figures import decisions as decision_figures
 from quakespan.report.figures import details as detail_figures
@@ -21,7 +23,8 @@ from quakespan.report.figures import model as model_figures
 from quakespan.report.figures import records as record_figures
 from quakespan.report.figures import risk as risk_figures
 from quakespan.report.figures import runs as run_figures
-from quakespan.report.figures.canvas import remove_figure, save_figure
+from quakespan.report.figures.batch import save_figures
+from quakespan.report.figures.canvas import remove_figure
 from quakespan.report.pages import render
 from quakespan.report.shown_units import Units
 from quakespan.report.tables import decisions as decision_tables
@@ -35,7 +38,9 @@ _MOST_LISTED_RUNS, _MOST_LISTED_RECORDS = 200, 1000
 
 def write_outputs(content: Content, folder: Path) -> None:
     names = [content.name, *content.question.row_names, *content.largest, content.currency]
-    content.assessment.cautions += fonts.cautions(names)
+    found = content.assessment
+    found.cautions, notes = ranked([*found.cautions, *fonts.cautions(names)])
+    content.notes[:0] = notes
     for table in (
         tables.edps,
         tables.fragility,
@@ -56,22 +61,19 @@ def write_outputs(content: Content, folder: Path) -> None:
     with writing(folder / "summary.json") as path:
         path.write_text(to_json(tables.summary(content)), encoding="utf-8")
     extras = [in_units(each, content.units) for each in content.extras]
-    pictures = write_extras(extras, folder)
-    for name, draw in _figures(content).items():
-        path = folder / "figures" / f"{name}.png"
-        if draw:
-            pictures[name] = save_figure(draw, path)
-        else:
-            remove_figure(path)  # it would tell of an earlier study
+    pictures = write_with_extras(_figures(content), extras, folder)
     with writing(folder / "report.html") as path:
         path.write_text(_page(content, pictures, details, extras), encoding="utf-8")
 
 
 def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
-    found, model, suite = content.assessment, content.model, content.suite
+    found, model, suites = content.assessment, content.model, content.suites
+    pushes = content.behaviour.pushovers if content.behaviour else {}
     site, modelled = content.site, found.im is not None
     level = float(content.table["im"].quantile(0.5, interpolation="lower"))
     on_paper = content.question.fragility == "probability-paper"
+    run = set(content.table["im"])
+    spectra = partial(record_figures.spectra_of_sets, suites, content.measure, level, run)
     figures = {
         "demands": (run_figures.demands, content.largest),
         "correlation": (
@@ -95,10 +97,9 @@ def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
         "ground": (lambda: ground_figures.site_drawing(model, site, content.units))
         if model and site
         else None,
-        "spectra": (
-            lambda: record_figures.spectra(suite, content.measure, level, set(content.table["im"]))
-        )
-        if suite
+        "spectra": spectra if suites else None,
+        "pushovers": (lambda: model_figures.pushover_curves(pushes, content.units))
+        if pushes
         else None,
     } | {name: partial(draw, content) if has else None for name, (draw, has) in figures.items()}
 
@@ -140,6 +141,9 @@ def _page(
         pictures=pictures,
         extras=extras,
         details=details,
+        view="",
+        main_events=model_figures.main_events,
+        provenance=provenance,
         by_level=runs_by_level(content),
         hazus_ratio=decision_tables.hazus_ratio(content),
         unfinished=table[table["status"].isin(UNFINISHED)].head(_MOST_LISTED_RUNS),
@@ -153,13 +157,15 @@ def in_units(extra: Extra, units: Units) -> Extra:
     return replace(extra, table=extra.convert(units, extra.table), more_tables=more)
 
 
-def write_extras(extras: Sequence[Extra], folder: Path) -> dict[str, str]:
-    """Writes their tables and figures, and returns the figures as the page embeds them."""
-    pictures = {}
+def write_with_extras(
+    figures: Mapping[str, Callable[[], Figure] | None], extras: Sequence[Extra], folder: Path
+) -> dict[str, str]:
+    """Writes the extras' tables and all the figures, and returns these as the page embeds them."""
     for extra in extras:
         for name, table in {extra.name: extra.table, **extra.more_tables}.items():
             write_csv(table, folder / f"{name}.csv")
-        if extra.draw:
-            path = folder / "figures" / f"{extra.name}.png"
-            pictures[extra.name] = save_figure(extra.draw, path)
-    return pictures
+    figures = {**figures, **{extra.name: extra.draw for extra in extras if extra.draw}}
+    paths = {folder / "figures" / f"{name}.png": draw for name, draw in figures.items()}
+    for path in (path for path, draw in paths.items() if not draw):
+        remove_figure(path)  # it would tell of an earlier study
+    return save_figures({path: draw for path, draw in paths.items() if draw})

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from quakespan.analysis.static.results import Event
 from quakespan.postproc.assessment.intervals import Interval
 from quakespan.postproc.assessment.results import StateFinding
-from quakespan.report.content import Content
+from quakespan.report.content import ColumnFacts, Content
 from quakespan.report.shown_units import Units
 
 _MOST_CAUSES = 200
@@ -53,6 +53,27 @@ def event_table(
             f"{factor * x.load:,.0f}",
         )
         for x in events
+    ]
+
+
+def column_table(
+    columns: Iterable[ColumnFacts], units: Units
+) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """Its headings and its rows."""
+    length, force = units.large.of("m"), units.of("kN")
+    forces = [f"{name} [{force.name}]" for name in ("Axial load", "Flexure", "Shear")]
+    return ("Column", f"Height [{length.name}]", *forces, "Failure mode"), [
+        (
+            f"{x.name}{x.way and f', {x.way}'}",
+            rounded(length.factor * x.height),
+            *(
+                rounded(force.factor * y)
+                for y in (x.axial_load, x.flexural_strength, x.shear_strength)
+            ),
+            (x.failure_mode or "not known, as the section states no hoops")
+            + "; modelled in flexure alone" * (not x.modelled),
+        )
+        for x in columns
     ]
 
 

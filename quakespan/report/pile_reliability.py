@@ -6,9 +6,12 @@ from matplotlib.figure import Figure
 
 from quakespan.report.content import Extra
 from quakespan.report.figures.canvas import panels
+from quakespan.report.shown_units import SI, Units
 
 
-def reliability_extra(table: pd.DataFrame, years: float, sliding: list[str]) -> Extra:
+def reliability_extra(
+    table: pd.DataFrame, years: float, sliding: list[str], units: Units = SI
+) -> Extra:
     """`sliding` names the sites whose design shaking has no Mononobe-Okabe solution."""
     ratio = table["ratio"].iloc[(table["ratio"] - 1).abs().argmin()]
     means = table[table["ratio"] == ratio].groupby("limit_state")["index"].mean()
@@ -16,7 +19,7 @@ def reliability_extra(table: pd.DataFrame, years: float, sliding: list[str]) -> 
         f"At {ratio:g} times the capacity that Extreme Event I requires, the piles' mean "
         f"{years:g}-year index is {means['bending']:.2f} in bending "
         f"and {means['shear']:.2f} in shear.",
-        "Required moments are in kN m and shears in kN.",
+        f"Required moments are in {units.of('kN m').name} and shears in {units.of('kN').name}.",
         "Whiskers are 90 % intervals of the sampling alone.",
     ]
     if sliding:
@@ -42,4 +45,12 @@ def reliability_extra(table: pd.DataFrame, years: float, sliding: list[str]) -> 
         return figure
 
     summary = {"mean_index": means.to_dict(), "ratio": float(ratio)}
-    return Extra("pile_reliability", "Reliability of the piles", sentences, table, draw, summary)
+    heading = "Reliability of the piles"
+    return Extra("pile_reliability", heading, sentences, table, draw, summary, convert=_converted)
+
+
+def _converted(units: Units, table: pd.DataFrame) -> pd.DataFrame:
+    if not units.conversions:
+        return table
+    held = table["limit_state"].map({"bending": "kN m", "shear": "kN"})
+    return units.table(table.assign(unit=held), ["required"])

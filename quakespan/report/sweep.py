@@ -16,8 +16,8 @@ from quakespan.postproc.assessment.results import StateFinding
 from quakespan.report import phrases
 from quakespan.report.answer import how_often
 from quakespan.report.content import Content, Extra
-from quakespan.report.figures.canvas import MARKERS, logarithmic, panels, save_figure
-from quakespan.report.outputs import in_units, write_extras
+from quakespan.report.figures.canvas import MARKERS, logarithmic, panels
+from quakespan.report.outputs import in_units, write_with_extras
 from quakespan.report.pages import render
 from quakespan.report.tables import results as tables
 from quakespan.report.tables.results import summaries
@@ -86,10 +86,11 @@ def write_sweep(
     with writing(folder / "summary.json") as path:
         path.write_text(to_json(summary(cases, extras)), encoding="utf-8")
     extras = [in_units(each, next(iter(cases.values())).units) for each in extras]
-    pictures = write_extras(extras, folder)
-    for name, draw in (("cases_risk", _risk), ("cases_demands", _demands)):
-        if draw is _demands or _has_rates(cases):
-            pictures[name] = save_figure(partial(draw, cases), folder / "figures" / f"{name}.png")
+    figures = {
+        "cases_risk": partial(_risk, cases) if _has_rates(cases) else None,
+        "cases_demands": partial(_demands, cases),
+    }
+    pictures = write_with_extras(figures, extras, folder)
     links = {case: each.relative_to(folder).as_posix() for case, each in folders.items()}
     page = render(
         "sweep.html.j2",

@@ -81,7 +81,7 @@ def outside(tmp_path):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr("quakespan.report.outputs.save_figure", lambda draw, path: "")
+    monkeypatch.setattr("quakespan.report.outputs.save_figures", lambda x: {p.stem: "" for p in x})
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,10 @@
 """Reasons to doubt an assessment, in words."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
@@ -17,6 +19,20 @@ _MUCH = 0.25  # of a rate
 _FEW_RECORDS = 11
 _NOTICEABLE = 0.02  # a probability
 _MOST_NAMED = 4
+NEGLIGIBLE = 0.02
+"""An effect under this makes a caution a mere note."""
+_VOID = 10.0  # there is no answer
+
+
+class Caution(str):
+    """A sentence that knows roughly by what share of itself the answer may be wrong."""
+
+    effect: float
+
+    def __new__(cls, text: str, effect: float = 0.0) -> Self:
+        caution = super().__new__(cls, text)
+        caution.effect = effect
+        return caution
 
 
 def _some(names: Sequence[str]) -> str:
@@ -39,24 +55,35 @@ def unfinished(count: int, policy: Policy, found: Assessment, otherwise: Assessm
             f"the expected annual loss would be {otherwise.loss.expected_annual:,.0f}, not "
             f"{found.loss.expected_annual:,.0f}"
         )
-    return f"{text} Were they {other}, {' and '.join(changes)}." if changes else text
+    text += f" Were they {other}, {' and '.join(changes)}." * bool(changes)
+    pairs = zip(_results(found), _results(otherwise), strict=False)
+    sizes = [abs(math.log(x / y)) if x and y else 1.0 for x, y in pairs if x or y]
+    return Caution(text, max([*sizes, NEGLIGIBLE]) if changes else 1.0)
 
 
-def without_levels(text: str) -> str:
+def _results(found: Assessment) -> list[float]:
+    return [x.rate.value if x.rate else 0.0 for x in found.states] + [
+        found.expected_annual_loss or 0
+    ]
+
+
+def without_levels(advice: str) -> str:
     """Some advice, for a study that has no levels to add to."""
     text = re.sub(
-        r"no run reaches it; add levels above ([\d.e+-]*\d)", r"no run up to \1 reaches it", text
+        r"no run reaches it; add levels above ([\d.e+-]*\d)", r"no run up to \1 reaches it", advice
     )
     text = text.replace("add levels or records", "add records, or raise analysis.max_runs")
-    return re.sub(r"add levels(?:[^.;)]|\.\d)*", "raise analysis.max_runs", text)
+    text = re.sub(r"add levels(?:[^.;)]|\.\d)*", "raise analysis.max_runs", text)
+    return Caution(text, advice.effect) if isinstance(advice, Caution) else text
 
 
 def faulty_demands(names: list[str], ask: Question) -> Iterator[str]:
     if names:
         result = "nothing is" if set(names) & set(ask.needed) else "these are not"
-        yield (
+        yield Caution(
             f"Completed runs have missing or negative values of {_some(names)}, so {result} "
-            "assessed. A demand must be a size, such as a peak absolute value."
+            "assessed. A demand must be a size, such as a peak absolute value.",
+            _VOID if set(names) & set(ask.needed) else 0.1,
         )
 
 
@@ -70,13 +97,16 @@ def of_findings(
         yield from _of_runs(found, whole)
         yield from _of_hazard(found, estimate)
     if whole.ask.resamples and found.recordings < FEWEST_RECORDINGS:
-        yield f"No intervals are given: they need {FEWEST_RECORDINGS} recordings or more."
+        yield Caution(
+            f"No intervals are given: they need {FEWEST_RECORDINGS} recordings or more.", 0.5
+        )
     if spreads:
         rows = zip([*found.states, *found.systems], spreads["median"].defined, strict=True)
         if shaky := [state.name for state, share in rows if state.fragility and share < 0.9]:
-            yield (
+            yield Caution(
                 f"Over a tenth of the resamples give no curve for {_some(shaky)}, so the intervals "
-                "of those curves are too narrow, or left out; add levels or records."
+                "of those curves are too narrow, or left out; add levels or records.",
+                0.1,
             )
 
 
@@ -89,35 +119,42 @@ def _of_curves(found: Assessment, whole: Evidence) -> Iterator[str]:
         if np.max(heavy.fragility.cdf(im) - light.fragility.cdf(im)) > _NOTICEABLE
     ]
     if crossing:
-        yield (
+        yield Caution(
             f"The fitted curves of {_some(crossing)} cross. Rates do not use them; "
-            'assessment.fragility = "common-dispersion" keeps them apart.'
+            'assessment.fragility = "common-dispersion" keeps them apart.',
+            0.05,
         )
 
 
 def _of_demands(found: Assessment, whole: Evidence, estimate: Estimate) -> Iterator[str]:
     ask, runs = whole.ask, whole.runs.standing()
     if idle := [each.edp for each in ask.mechanisms if not runs.demands[each.edp].any()]:
-        yield f"Every completed run has zero {_some(idle)}, so only collapse reaches those states."
+        yield Caution(
+            f"Every completed run has zero {_some(idle)}, so only collapse reaches those states.",
+            0.3,
+        )
     unfitted = {name: why for x in estimate.branches for name, why in x.response.unfitted.items()}
     if unfitted := {name: why for name, why in unfitted.items() if name not in idle}:
-        yield (
+        yield Caution(
             f"The {ask.demand_model} model cannot follow {_some(list(unfitted))} "
-            f"({next(iter(unfitted.values()))}). The demands are used as they are."
+            f"({next(iter(unfitted.values()))}). The demands are used as they are.",
+            0.05,
         )
     if (repair := max(x.evidence.dependence.repair for x in estimate.branches)) > 0:
-        yield (
+        yield Caution(
             "A correlation matrix of the demands was not positive definite. The nearest possible "
-            f"one is used, which moves a coefficient by at most {repair:.2g}."
+            f"one is used, which moves a coefficient by at most {repair:.2g}.",
+            repair / 2,
         )
     if (
         ask.demand_model != "empirical"
         and not ask.sets
         and (poor := list(_misfits(found, estimate)))
     ):
-        yield (
+        yield Caution(
             f"The {ask.demand_model} model reaches {_some(poor)} much more or less often than "
-            'the runs do. Compare the rates with those of assessment.demand = "empirical".'
+            'the runs do. Compare the rates with those of assessment.demand = "empirical".',
+            0.5,
         )
 
 
@@ -136,19 +173,23 @@ def _misfits(found: Assessment, estimate: Estimate) -> Iterator[str]:
 def _of_runs(found: Assessment, whole: Evidence) -> Iterator[str]:
     collapse, runs = found.states[-1], whole.runs
     if whole.ask.method == "stripes" and (fewest := collapse.observed.runs.min()) < _FEW_RECORDS:
-        yield f"A level has only {fewest:.0f} runs, too few for rare outcomes; add records."
+        text = f"A level has only {fewest:.0f} runs, too few for rare outcomes; add records."
+        yield Caution(text, 1 / math.sqrt(max(fewest, 1)))
     elif (curves := np.unique(runs.curve).size) < _FEW_RECORDS:
-        yield f"Only {curves} records have finished runs, too few for rare outcomes; add records."
+        text = f"Only {curves} records have finished runs, too few for rare outcomes; add records."
+        yield Caution(text, 1 / math.sqrt(max(curves, 1)))
     if collapse.fragility is None:
-        yield (
+        yield Caution(
             f"Collapse has no fitted curve ({collapse.no_fragility}). The observed fractions stand "
-            "in for it, held level past the highest, so its rate and its cost may be far too low."
+            "in for it, held level past the highest, so its rate and its cost may be far too low.",
+            1.0,
         )
     for side, word, level in (("below", "lowest", runs.im[0]), ("above", "highest", runs.im[-1])):
         if parts := _resting_on(found, f"{side}_levels"):
-            yield (
+            yield Caution(
                 f"Shaking {side} the {word} level simulated ({level:.3g}) gives {parts}. Demands "
-                f"there are extrapolated; add levels {side} it."
+                f"there are extrapolated; add levels {side} it.",
+                _weight(found, f"{side}_levels"),
             )
 
 
@@ -159,11 +200,18 @@ def _resting_on(found: Assessment, share: str) -> str:
     return " and ".join(parts + [f"{loss:.0%} of the expected loss"] * (loss > _MUCH))
 
 
+def _weight(found: Assessment, share: str) -> float:
+    """Collapse and the loss open the answer; a lighter state's rate counts for half."""
+    states = [getattr(each.rate, share) for each in found.states]
+    return float(max(states[-1], getattr(found.loss, share, 0.0), max(states) / 2))
+
+
 def _of_hazard(found: Assessment, estimate: Estimate) -> Iterator[str]:
     if parts := _resting_on(found, "outside_curve"):
-        yield (
+        yield Caution(
             f"Shaking outside the hazard curve's stated points gives {parts}. The curve is "
-            "extrapolated there; state more points."
+            "extrapolated there; state more points.",
+            _weight(found, "outside_curve"),
         )
     for branch in estimate.branches:
         assert branch.evidence.hazard
@@ -173,8 +221,9 @@ def _of_hazard(found: Assessment, estimate: Estimate) -> Iterator[str]:
         rates = (branch.chances * branch.rate)[: len(found.states)]
         edge = rates[:, first : first + 2].max(axis=1, initial=0) > 0.1 * rates.max(axis=1)
         if cut := [state.name for state, is_cut in zip(found.states, edge, strict=True) if is_cut]:
-            yield (
+            yield Caution(
                 f"The hazard curve starts at {start:.3g}, and weaker shaking is left out, though "
-                f"it would reach {_some(cut)}. Those rates are too low; start the curve lower."
+                f"it would reach {_some(cut)}. Those rates are too low; start the curve lower.",
+                0.5,
             )
             return

@@ -1,6 +1,7 @@
 """Figures of records."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,35 +19,51 @@ MOST_TRACES = 8
 _MOST_SPECTRA = 200
 
 
+class _Panel(NamedTuple):
+    title: str
+    scaled: list[tuple[Record, float]]
+    aim: Aim | None
+
+
 def spectra(suite: Suite, measure: Measure, level: float, run: Collection[float] = ()) -> Figure:
     """The suite as it was prepared, against each of its targets, and as it is run at a level.
 
     Of conditional targets, only those of the levels that were `run` are drawn, as they were.
     """
-    groups = _groups(suite)
+    return spectra_of_sets([(suite, ())], measure, level, run)
+
+
+def spectra_of_sets(
+    sets: Sequence[tuple[Suite, Sequence[float]]],
+    measure: Measure,
+    level: float,
+    run: Collection[float] = (),
+) -> Figure:
+    """Each suite comes with its stripes, and is scaled to the one that is nearest `level`."""
+    found = []
+    for number, (suite, levels) in enumerate(sets, 1):
+        nearest = min(levels, key=lambda x: abs(np.log(x / level)), default=level)
+        for panel in _of_suite(suite, measure, nearest, run):
+            found.append(panel._replace(title=f"Set {number}: " * (len(sets) > 1) + panel.title))
+    given = any(aim.anchor and aim.level for suite, _ in sets for aim in suite.aims)
+    return _figure(found, 3 if given else 2, 2.9 if given else 3.4, measure.periods)
+
+
+def _of_suite(suite: Suite, measure: Measure, level: float, run: Collection[float]) -> list[_Panel]:
+    found = _prepared(suite)
     if any(aim.anchor and aim.level for aim in suite.aims):
-        groups = [x for x in groups if x[0] and x[0].level in run] or groups
-        figure, plots = panels(len(groups), height=2.9)
-        _prepared(plots, groups, measure.periods)
-        return figure
+        return [x for x in found if x.aim and x.aim.level in run] or found
     scalable = [x for x in suite.records if x.level in (None, level)] * bool(measure.power)
     scaled = [(x, suite.factor(x, measure, level)) for x in scalable]
-    scaled = [(record, scale) for record, scale in scaled if suite.allows(scale)]
-    count = len(groups) + bool(scaled)
-    figure, plots = panels(count, across=2, height=3.4)
-    _prepared(plots, groups, measure.periods)
-    if scaled:
+    if scaled := [(record, scale) for record, scale in scaled if suite.allows(scale)]:
         aim = next((aim for aim in suite.aims if aim.level in (None, level)), None)
-        _draw(plots[-1], scaled, aim, measure.periods)
-        plots[-1].set_title(f"Scaled to {measure.name} = {level:.3g} {measure.unit}")
-    return figure
+        found.append(_Panel(f"Scaled to {measure.name} = {level:.3g} {measure.unit}", scaled, aim))
+    return found
 
 
 def prepared_spectra(suite: Suite, damping: float = 0.05) -> Figure:
-    groups = _groups(suite)
-    figure, plots = panels(len(groups), across=2, height=4.4 if len(groups) == 1 else 3.4)
-    _prepared(plots, groups, (), damping)
-    return figure
+    found = _prepared(suite)
+    return _figure(found, 2, 4.4 if len(found) == 1 else 3.4, (), damping)
 
 
 def _groups(suite: Suite) -> list[tuple[Aim | None, list[Record]]]:
@@ -57,36 +74,46 @@ def _groups(suite: Suite) -> list[tuple[Aim | None, list[Record]]]:
     return [(aim, records) for aim, records in served if records] or [(None, suite.records)]
 
 
-def _prepared(
-    plots: list[Axes],
-    groups: list[tuple[Aim | None, list[Record]]],
-    marked: Sequence[float],
-    damping: float = 0.05,
-) -> None:
-    for axes, (aim, records) in zip(plots, groups, strict=False):
-        _draw(axes, [(x, x.scale) for x in records], aim, marked, damping)
+def _prepared(suite: Suite) -> list[_Panel]:
+    found = []
+    for aim, records in _groups(suite):
         title = "At their own scale factors" if any(x.scale != 1 for x in records) else "Unscaled"
         if aim and aim.periods:
             title = "Fitted to the target"
         title += f", for the level {aim.level:g}" if aim and aim.level else ""
         if aim and aim.anchor:
             title = f"Given {aim.anchor[0].name} = {aim.anchor[1]:g} {aim.anchor[0].unit}"
-            if axes is not plots[0]:
-                axes.legend([], [])
+        found.append(_Panel(title, [(x, x.scale) for x in records], aim))
+    return found
+
+
+def _figure(
+    found: list[_Panel], across: int, height: float, marked: Sequence[float], damping: float = 0.05
+) -> Figure:
+    figure, plots = panels(len(found), across, height)
+    ends = [end for x in found if x.aim and x.aim.periods for end in x.aim.periods]
+    periods = np.union1d(np.geomspace(0.03, 5, 90), [*marked, *ends])
+    records = dict.fromkeys(record for panel in found for record, _ in panel.scaled)
+    unscaled = {x: spectral_acceleration(x, periods, damping) for x in records if x.pga > 0}
+    for axes, (title, scaled, aim) in zip(plots, found, strict=True):
+        _draw(axes, scaled, aim, periods, unscaled, damping)
+        if aim and aim.anchor and aim.level and axes is not plots[0]:
+            axes.legend([], [])
         axes.set_title(title)
+    return figure
 
 
 def _draw(
     axes: Axes,
     scaled: list[tuple[Record, float]],
     aim: Aim | None,
-    marked: Sequence[float],
-    damping: float = 0.05,
+    periods: Floats,
+    unscaled: Mapping[Record, Floats],
+    damping: float,
 ) -> None:
     scaled = [(record, scale) for record, scale in scaled if record.pga > 0]
     ends = aim.periods if aim and aim.periods else ()
-    periods = np.union1d(np.geomspace(0.03, 5, 90), [*marked, *ends])
-    values = np.array([spectral_acceleration(x, periods, damping) * scale for x, scale in scaled])
+    values = np.array([unscaled[record] * scale for record, scale in scaled])
     if len(scaled) < len(COLOURS) - 2 and not aim:
         for (record, _), spectrum in zip(scaled, values, strict=True):
             axes.plot(periods, spectrum, linewidth=1.2, label=f" {_title(record)}")

@@ -100,9 +100,14 @@ def damage_matrix(content: Content) -> pd.DataFrame:
 
 
 def deaggregation(content: Content) -> pd.DataFrame:
-    intensity = (1.0, content.measure.unit)
+    intensity, names = (1.0, content.measure.unit), {}
+    for each in content.question.mechanisms:
+        if (held := content.edps[each.edp].unit) in content.units.conversions:
+            for limit in (state.nominal for state in each.states):
+                shown = content.units.text(limit, held, ".4g")
+                names[f"{each.edp} >= {limit:.4g}"] = f"{each.edp} >= {shown}"
     rows = [
-        (result, by, factor * low, factor * high, unit, share)
+        (names.get(result, result), by, factor * low, factor * high, unit, share)
         for result, by, edges, shares in content.assessment.deaggregations
         for factor, unit in [intensity if by == "im" else content.units.of(content.edps[by].unit)]
         for (low, high), share in zip(pairwise(edges), shares, strict=True)

@@ -185,6 +185,7 @@ def summary(content: Content) -> dict[str, Any]:
         "priorities": decisions.priorities(content).to_dict("records"),
         **summaries(content.extras),
         "cautions": found.cautions,
+        "notes": content.notes,
         "assumptions": [each._asdict() for each in content.assumptions],
         "defaults": content.defaults,
         "quakespan_version": header.quakespan_version,

@@ -49,7 +49,7 @@ def _defaults(value: object, key: str) -> Iterator[tuple[str, Any]]:
             yield from _defaults(each, f"{key}[*]")
 
 
-def caution(assumptions: list[Assumption], by_default: Mapping[str, Any]) -> Iterator[str]:
+def note(assumptions: list[Assumption], by_default: Mapping[str, Any]) -> Iterator[str]:
     count = len(assumptions)
     parts = [f"Values are marked as assumed or calibrated in {count} of the input's comments."]
     parts *= bool(count)

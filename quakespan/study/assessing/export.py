@@ -10,24 +10,36 @@ from quakespan.report.exports.openquake import write_openquake
 from quakespan.report.exports.pelicun import write_pelicun
 from quakespan.study.assessing.outside_demands import assess_file
 from quakespan.study.assessing.stored_runs import assess_each
-from quakespan.study.running.single_runs import export_openseespy
+from quakespan.study.running.single_runs import Wanted, export_openseespy
 from quakespan.study.study import Study
 
 _WRITERS = {"pelicun": write_pelicun, "openquake": write_openquake, "hazus": write_hazus}
 FORMATS = ("openseespy", *_WRITERS)
 
 
-def export(study: Study, format: str, *, run: str | None = None) -> list[Path]:
-    """Writes into `export` beside the report, and returns the files. `run` is the script's run."""
+def export(
+    study: Study,
+    format: str,
+    *,
+    run: str | None = None,
+    level: float | None = None,
+    case: str | None = None,
+    sample: int | None = None,
+) -> list[Path]:
+    """Writes into `export` beside the report, and returns the files.
+
+    The keywords name the script's run, as they do in `replay`.
+    """
+    wanted = Wanted(run, level, case, sample)
     if (format := _known(format)) not in _WRITERS:
-        return export_openseespy(study, run, study.output_folder / "export" / format)
-    if run is not None:
+        return export_openseespy(study, wanted, study.output_folder / "export" / format)
+    if wanted != Wanted(None):
         raise InputError(f"{format} files hold every run; leave the run out")
     contents = assess_each(study)
     return [
         path
-        for case in study.cases
-        for path in _WRITERS[format](contents[case.case], case.output_folder / "export" / format)
+        for each in study.cases
+        for path in _WRITERS[format](contents[each.case], each.output_folder / "export" / format)
     ]
 
 

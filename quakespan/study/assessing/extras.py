@@ -35,7 +35,7 @@ def of_case(indices: Indices, keys: StudyKeys, folder: Path) -> Iterator[Extra]:
         table = piles.table(folder, keys.assessment.seed)
         limit = np.tan(np.radians(piles.friction_angle))
         sliding = [x.name for x in piles.sites if piles.wall_acceleration * x.pga > limit]
-        yield reliability_extra(table, piles.years, sliding)
+        yield reliability_extra(table, piles.years, sliding, keys.output.shown)
 
 
 def of_columns(groups: Sequence[AlikeColumns]) -> Iterator[Extra]:

@@ -1,10 +1,13 @@
 """Assesses a study from its stored runs, and writes the tables and the report."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from quakespan.postproc.assessment.assess import assess_table
+from quakespan.postproc.assessment.cautions import Caution
+from quakespan.postproc.assessment.results import Assessment
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.fragility import hazus
 from quakespan.postproc.hazard.sources import SourceHazard
@@ -12,36 +15,42 @@ from quakespan.records.measures import parse_measure
 from quakespan.report.content import Content, Placement
 from quakespan.report.outputs import write_outputs
 from quakespan.store.results import Results
+from quakespan.store.runs import Label
 from quakespan.study.assessing import assumptions, extras
+from quakespan.study.assessing.behaviour import behaviour
 from quakespan.study.assessing.consistency import consistency
 from quakespan.study.assessing.spreading import spreading_range
 from quakespan.study.study import Study
 
 _LARGE_SCALE = 5.0
+_SCALING_BIAS = 0.25  # of what rests on such runs; a judgement, which only ranks the caution
 _POOR_FIT = 1.5  # a ratio of rates
 
 
 def assess_runs(
     study: Study, results: Results, pending: int, cautions: list[str], placement: Placement | None
 ) -> Content:
-    """`cautions` are about the runs themselves, and come first."""
+    """`cautions` are about the runs themselves."""
     table, loss = study.table(results), study.keys.loss
     units = study.keys.output.shown
-    found = assess_table(table, study.edps, study.question)
+    with ThreadPoolExecutor(1) as aside:  # it waits on a sandbox, which has a core of its own
+        known = aside.submit(behaviour, study.model, study.bridge)
+        found = assess_table(table, study.edps, study.question)
     found.cautions[:0] = [*cautions, *(placement.cautions() if placement else ())]
-    found.cautions += input_cautions(study.question, results)
+    found.cautions += input_cautions(study.question, results, found)
     suited = consistency(study, table)
     found.cautions += suited.cautions() if suited else ()
     found.cautions += study.suite.cautions(set(table["im"]))
     marked = [each for file in study.files for each in assumptions.marked(file)]
     defaults = assumptions.defaults(study.bridge) if study.bridge else {}
-    found.cautions += assumptions.caution(marked, defaults)
     spreading = spreading_range(table, study.edps, study.question, units) if study.site else None
     content = Content(
         name=study.model.name,
         model=study.model,
         site=study.site,
-        suite=study.suite,
+        bridge=study.bridge,
+        behaviour=known.result(),
+        suites=study.suites,
         measure=study.measures[0],
         results=results,
         table=table,
@@ -57,6 +66,8 @@ def assess_runs(
             *([spreading] if spreading else []),
         ),
         units=units,
+        files=study.files,
+        notes=[*assumptions.note(marked, defaults)],
         assumptions=marked,
         defaults=defaults,
         currency=loss.currency if loss else "",
@@ -65,9 +76,9 @@ def assess_runs(
     return content
 
 
-def input_cautions(ask: Question, results: Results) -> Iterator[str]:
+def input_cautions(ask: Question, results: Results, found: Assessment) -> Iterator[str]:
     if ask.hazard is None:
-        yield "The study has no [hazard], so no rates or losses are given."
+        yield Caution("The study has no [hazard], so no rates or losses are given.", 0.0)
     if ask.hazus_class and parse_measure(hazus.MEASURE).name not in results.header.measures:
         yield f"The curves of {ask.hazus_class} are not drawn: the runs have no {hazus.MEASURE}."
     for curve in (ask.hazard, *(each.hazard for each in ask.sets)):
@@ -80,14 +91,37 @@ def input_cautions(ask: Question, results: Results) -> Iterator[str]:
             ratios = curve.rate(levels) / rates
             worst = np.argmax(np.abs(np.log(np.maximum(ratios, 1e-300))))
             if not 1 / _POOR_FIT <= ratios[worst] <= _POOR_FIT:
-                yield (
+                yield Caution(
                     f"At {levels[worst]:g} {results.header.im_unit}, the fitted hazard curve gives "
                     f"{ratios[worst]:.2g} times the rate that the study states. "
-                    'hazard.kind = "table" follows the points.'
+                    'hazard.kind = "table" follows the points.',
+                    abs(np.log(max(ratios[worst], 1e-3))),
                 )
     scales = np.array([run.label.scale for run in results.runs.values()])
     if large := int(np.sum(scales > _LARGE_SCALE)):
-        yield (
+        yield Caution(
             f"In {large} of the runs, the record is scaled over {_LARGE_SCALE:g} times (at most "
-            f"{np.nanmax(scales):.3g}), which can bias demands."
+            f"{np.nanmax(scales):.3g}), which can bias demands.",
+            _SCALING_BIAS * _resting_on_large_scales(results, found),
         )
+
+
+def _resting_on_large_scales(results: Results, found: Assessment) -> float:
+    """The greatest share of any rate, or of the loss, that such runs give; or else their own share.
+
+    A record counts from its last run at a smaller scale, since its demands are interpolated.
+    """
+    records: dict[str, list[Label]] = {}
+    for run in results.runs.values():
+        records.setdefault(run.label.record, []).append(run.label)
+    starts = [
+        max((x.im for x in labels if x.scale <= _LARGE_SCALE), default=0.0)
+        for labels in records.values()
+        if any(x.scale > _LARGE_SCALE for x in labels)
+    ]
+    shares = [
+        sum(each.shares[each.edges[1:] > start].sum() for start in starts)
+        for each in found.deaggregations
+        if each.by == "im"
+    ]
+    return float(max(shares, default=len(starts))) / len(records)

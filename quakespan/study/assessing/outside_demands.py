@@ -95,9 +95,8 @@ def assess_file(
     _check_plan(table, ask.method, demands, path)
     found = assess_table(table, edps, ask)
     found.cautions[:0] = [*doubts, *joined]
-    found.cautions += [*_cautions(read), *input_cautions(ask, results)]
+    found.cautions += [*_cautions(read), *input_cautions(ask, results, found)]
     marked = list(assumptions.marked(path))
-    found.cautions += assumptions.caution(marked, {})
     content = Content(
         name=keys.demands.name or demands.stem,
         measure=im,
@@ -108,6 +107,8 @@ def assess_file(
         assessment=found,
         # What was kept in its own unit stays in it, or edps.csv would not read back the same.
         units=keys.output.shown if "model" in data else keys.output.shown.only(CONVERTED),
+        files=[path, demands],
+        notes=[*assumptions.note(marked, {})],
         assumptions=marked,
         currency=keys.loss.currency if keys.loss else "",
     )

@@ -1,0 +1,86 @@
+"""How a study's bridge behaves before any earthquake, for a reviewer of its model."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from quakespan.analysis.workers.sandbox import Sandbox, WorkerLost
+from quakespan.errors import QuakespanError
+from quakespan.keeping import kept
+from quakespan.models.assembly import piers_of
+from quakespan.models.bridge import Bridge
+from quakespan.models.core.model import Model
+from quakespan.models.core.recorded import RecordedModel
+from quakespan.models.core.responses import ALONG
+from quakespan.report.content import Behaviour, ColumnFacts
+
+_REACH, _STEP = 1.0, 0.02  # m; the steps shorten by themselves before each event
+_MODES, _MODES_IN_SPACE = 3, 6
+_MOST_SECONDS = 15.0
+
+
+def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
+    """Whatever can be found cheaply. What cannot is told in `missing`, and never raised."""
+    found = Behaviour(columns=list(_columns(bridge)) if bridge else [])
+    if model.subsoil:
+        found.missing.append(
+            "Periods and pushovers are left out, as they are slow on soil that carries waves; "
+            "`quakespan modal` and `quakespan pushover` give them."
+        )
+        return found
+    count = _MODES_IN_SPACE if model.axes == 3 else _MODES
+    with Sandbox() as sandbox:
+        modes = _analysis(sandbox, "static.modes.modes", model, count)
+        if isinstance(modes, str):
+            found.missing.append(f"The periods are left out: {modes}. Try `quakespan modal`.")
+        else:
+            found = replace(found, modes=modes)
+        if isinstance(model, RecordedModel):
+            found.missing.append(
+                "A script's model is not pushed here, as nothing says how far it should go; "
+                "`quakespan pushover --target` does that."
+            )
+            return found
+        ways = {"Pushed to the right": (_REACH, None), "Pulled to the left": (-_REACH, None)}
+        if model.is_spatial:
+            ways = {"Pushed along": (_REACH, None), "Pushed across": (_REACH, ALONG.turned(90))}
+        for name, (reach, heading) in ways.items():
+            push = (model.masses, [reach], _STEP, heading)
+            result = _analysis(sandbox, "static.pushover.push", model, *push)
+            if isinstance(result, str):
+                found.missing.append(f"{name}: left out, as {result}. Try `quakespan pushover`.")
+            else:
+                found.pushovers[name] = result
+    return found
+
+
+def _analysis(sandbox: Sandbox, target: str, model: Model, *arguments: object) -> Any:
+    """Its result, or else why there is none. A crash may not happen again, so it is not kept."""
+
+    def make() -> Any:
+        try:
+            return sandbox.call(target, model, *arguments, timeout=_MOST_SECONDS)
+        except WorkerLost as error:
+            if error.timed_out:
+                return f"it takes over {_MOST_SECONDS:g} s"
+            raise
+
+    # The fingerprint covers only what a run needs.
+    inputs = repr((target, model.fingerprint(), model.events, model.loops, arguments))
+    try:
+        return kept("behaviour", inputs, make)
+    except (QuakespanError, OSError) as error:
+        return f"it failed ({str(error).partition(chr(10))[0]})"
+
+
+def _columns(bridge: Bridge) -> Iterator[ColumnFacts]:
+    for pier in piers_of(bridge):
+        known = (pier.name, pier.height, pier.axial_load)
+        if not pier.details:
+            yield ColumnFacts(*known)
+        for way, details in zip(
+            ("along", "across")[: bridge.dimensions - 1], pier.details, strict=False
+        ):
+            mode = details.failure_mode + ", after its splice slips" * details.lap_slips
+            strengths = (details.flexural_strength, details.shear_strength)
+            yield ColumnFacts(*known, way, mode, *strengths, modelled=pier.is_detailed)
