@@ -1,7 +1,8 @@
 """From the histories of a run to its demands."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -66,12 +67,21 @@ def field_channels(model: Model) -> list[Channel]:
     ]
 
 
+class Filming(NamedTuple):
+    """Motions to be noted about once an `interval`, since at every step they are too many."""
+
+    channels: Sequence[Motion] = ()
+    interval: float = 0.0
+
+
 @dataclass(frozen=True)
 class History:
     time: Floats
     channels: dict[Channel, Floats]
     ends: dict[Channel, Floats] = field(default_factory=dict)
     """The first and the last value of the `field_channels`, which are too many to follow."""
+    film: dict[Motion, tuple[Floats, Floats]] = field(default_factory=dict)
+    """The times and the values of what was filmed. They decide nothing."""
 
     def of(self, signal: Signal) -> Floats:
         return signal.history(self.channels)
@@ -97,7 +107,7 @@ class History:
     def through(self, step: int) -> "History":
         kept = slice(step + 1)
         channels = {key: each[kept] for key, each in self.channels.items()}
-        return History(self.time[kept], channels, self.ends)
+        return History(self.time[kept], channels, self.ends, self.film)
 
     def demands(self, edps: Iterable[Edp], shaking_ends: float) -> dict[str, float]:
         demands: dict[str, float] = {}

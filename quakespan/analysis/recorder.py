@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from quakespan.analysis.engine import ops
+from quakespan.analysis.history import Filming
 from quakespan.arrays import Floats
 from quakespan.errors import QuakespanError
 from quakespan.models.core.responses import (
@@ -38,13 +39,56 @@ def read_now(channel: Channel) -> float:
     return ops.eleResponse(channel.element, *channel.query)[channel.index]
 
 
+def _rows(path: Path, width: int) -> Floats:
+    """Of a recorder's file, which is then deleted."""
+    layout = np.dtype([("values", "f8", (width,)), ("newline", "u1")])
+    rows = np.fromfile(path, layout)["values"] if path.exists() else np.empty((0, width))
+    path.unlink(missing_ok=True)
+    return rows
+
+
+class Camera:
+    """Films motions beside a `Recorder`. A node that is removed stays where it last was."""
+
+    def __init__(self, filming: Filming, folder: Path) -> None:
+        self._interval, self._folder = filming.interval, folder
+        self._takes = {x: [np.array([[0.0, read_now(x)]])] for x in filming.channels}
+        self._files: dict[Path, list[Motion]] = {}
+
+    def start(self) -> None:
+        nodes, self._files = set(ops.getNodeTags() if self._takes else ()), {}
+        for channel in (each for each in self._takes if each.node in nodes):
+            self._files.setdefault(self._folder / f"film-{channel.dof}.bin", []).append(channel)
+        for path, chosen in self._files.items():
+            where = ("-node", *(each.node for each in chosen), "-dof", chosen[0].dof)
+            ops.recorder(
+                "Node", "-binary", str(path), "-time", "-dT", self._interval, *where, "disp"
+            )
+
+    def collect(self) -> None:
+        """Once OpenSees has closed the files."""
+        for path, chosen in self._files.items():
+            rows = _rows(path, len(chosen) + 1)
+            for column, channel in enumerate(chosen, 1):
+                last = np.array([[ops.getTime(), read_now(channel)]])
+                self._takes[channel] += [rows[:, [0, column]], last]
+
+    @property
+    def film(self) -> dict[Motion, tuple[Floats, Floats]]:
+        joined = {channel: np.concatenate(takes) for channel, takes in self._takes.items()}
+        return {channel: (rows[:, 0], rows[:, 1]) for channel, rows in joined.items()}
+
+
 class Recorder:
     """Every committed step, substeps too, at full precision and without a Python call a step.
 
     OpenSees writes binary files in `folder`: a row is its doubles, then one newline byte.
     """
 
-    def __init__(self, channels: list[Channel], folder: Path) -> None:
+    def __init__(
+        self, channels: list[Channel], folder: Path, filming: Filming | None = None
+    ) -> None:
+        self.camera = Camera(filming or Filming(), folder)
         self._folder, self._gone = folder, set[Channel]()
         self._times = [np.zeros(1)]
         self._values = {channel: [np.array([read_now(channel)])] for channel in channels}
@@ -97,6 +141,7 @@ class Recorder:
                 width += len(ops.eleResponse(element, *query))
             path = self._add(folder, width, {v: first[v.element] + v.index for v in asked})
             ops.recorder("Element", "-binary", path, "-time", "-ele", *first, *query)
+        self.camera.start()
 
     def _add(self, folder: Path, width: int, columns: dict[Channel, int]) -> str:
         path = folder / f"history-{len(self._files)}.bin"
@@ -111,10 +156,9 @@ class Recorder:
     def _collect(self) -> None:
         end, time = ops.getTime(), np.empty(0)
         ops.remove("recorders")
+        self.camera.collect()
         for path, width, columns in self._files:
-            layout = np.dtype([("values", "f8", (width,)), ("newline", "u1")])
-            rows = np.fromfile(path, layout)["values"] if path.exists() else np.empty((0, width))
-            path.unlink(missing_ok=True)
+            rows = _rows(path, width)
             time = rows[:, 0]
             if abs(np.append(self._times[-1], time)[-1] - end) > 1e-9:
                 raise QuakespanError(  # OpenSees ignores a failed write

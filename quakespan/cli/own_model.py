@@ -43,3 +43,6 @@ def print_proof(proof: "Proof") -> None:
         rows.append((label, f"{ours / size:.5g}", f"{plain / size:.5g}", change))
     rows += [("The run", *proof.endings, ""), ("Seconds", *(f"{x:.2f}" for x in proof.seconds), "")]
     print_table(("Peak", "quakespan", "Plain", "Difference"), rows)
+    if (more := len(proof.peaks) - _MOST_PEAKS) > 0:
+        peaks = "is 1 more peak" if more == 1 else f"are {more} more peaks"
+        print(f"There {peaks}; --json gives them all.")

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from quakespan.cli.assessing import assess_and_print
-from quakespan.cli.options import AsJson, Jobs, Settings, StudyFile, open_study
+from quakespan.cli.options import AsJson, BridgeOrStudy, Jobs, Settings, StudyFile, open_study
 from quakespan.cli.own_model import print_proof
 from quakespan.cli.printing import print_json, print_table, progress_bar
 from quakespan.errors import QuakespanError
@@ -95,18 +95,17 @@ def _print_changes(changes: Any) -> None:
 
 
 def check(
-    study: StudyFile, jobs: Jobs = None, settings: Settings = None, as_json: AsJson = False
+    study: BridgeOrStudy, jobs: Jobs = None, settings: Settings = None, as_json: AsJson = False
 ) -> None:
-    """Validate the study, draw the model, count the runs and estimate the time."""
+    """Validate a study or a bridge, draw the model, count the runs and estimate the time."""
     from quakespan.study.running.check import check as check_study
 
-    loaded = open_study(study, settings, quiet=True)
+    loaded = open_study(study, settings, quiet=True, or_bridge=True)
     found = check_study(loaded, jobs=jobs)
-    cautions = loaded.cautions + [
-        caution for suite, _ in loaded.suites for caution in suite.cautions()
-    ]
+    suites = [] if loaded.is_bridge_alone else loaded.suites
+    cautions = loaded.cautions + [caution for suite, _ in suites for caution in suite.cautions()]
     document: dict[str, Any] = asdict(found)
-    document |= {"drawing": str(found.drawing), "cautions": cautions}
+    document |= {"drawing": str(found.drawing), "view": str(found.view), "cautions": cautions}
     if proof := found.own_model:
         cautions += filter(None, [proof.caution])
         tables: dict[str, Any] = {"modes": proof.modes, "peaks": proof.peaks}
@@ -114,8 +113,11 @@ def check(
     if as_json:
         print_json(document)
         return
-    print(f"{loaded.model.name}: the study is valid, and the model stands.")
-    print(f"{found.runs} runs, of which {found.pending} are still to make.")
+    if loaded.is_bridge_alone:
+        print(f"{loaded.model.name}: the bridge is valid, and the model stands.")
+    else:
+        print(f"{loaded.model.name}: the study is valid, and the model stands.")
+        print(f"{found.runs} runs, of which {found.pending} are still to make.")
     if found.pending:
         time = timedelta(seconds=math.ceil(found.seconds))
         print(f"About {time} on {found.workers} cores, less if runs end early in collapse.")
@@ -124,6 +126,7 @@ def check(
     for caution in cautions:
         print(f"Caution: {caution}")
     print(f"Drawing: {found.drawing}")
+    print(f"In three dimensions: {found.view}")
 
 
 def select(study: StudyFile, settings: Settings = None, as_json: AsJson = False) -> None:

@@ -12,7 +12,7 @@ from quakespan.analysis.dynamic.energy import energy_flag, velocities
 from quakespan.analysis.dynamic.excitation import excitation
 from quakespan.analysis.dynamic.steps import Stretch, schedule
 from quakespan.analysis.engine import ops
-from quakespan.analysis.history import History, field_channels
+from quakespan.analysis.history import Filming, History, field_channels
 from quakespan.analysis.recorder import Recorder, channels_of, read_now
 from quakespan.analysis.recovery import Recovery
 from quakespan.analysis.settings import Solver
@@ -41,6 +41,7 @@ def simulate(
     solver: Solver,
     loops: bool = True,
     plain: Sequence[Command] = (),
+    filming: Filming | None = None,
 ) -> tuple[Outcome, History]:
     """With `loops`, the history also holds every component's force and deformation.
 
@@ -58,11 +59,11 @@ def simulate(
 
     at_rest = {channel: read_now(channel) for channel in field_channels(model) if loops}
     gravity.execute([*motion.commands(), *procedure.shaking(model, solver), *plain])
-    recorder = Recorder(channels, Path())
+    recorder = Recorder(channels, Path(), filming)
     converged, shaking = _march(model, stretches, None if plain else recovery, recorder)
 
     ends = {channel: np.array([value, read_now(channel)]) for channel, value in at_rest.items()}
-    history = History(*recorder.finish(), ends)
+    history = History(*recorder.finish(), ends, recorder.camera.film)
     history.channels.update(motion.accelerations(model, history))
     status, cause = Status.COMPLETED, ""
     # The whole history decides, so the outcome does not depend on when the march looked.

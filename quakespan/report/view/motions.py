@@ -1,6 +1,6 @@
 """What moves a scene: a mode, or the film of a run."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -39,10 +39,10 @@ def _bedrock(model: Model) -> list[Motion]:
     return [Motion(node, X) for node in (model.subsoil.inputs if model.subsoil else ())][:1]
 
 
-def filmed(scene: Scene, model: Model) -> list[Motion]:
-    """What a run must record to move the scene."""
+def filmed(model: Model, nodes: Iterable[int]) -> list[Motion]:
+    """What a run must record of those nodes."""
     own = model.inertias if isinstance(model, RecordedModel) else {}
-    every = (Motion(node, dof) for node in scene.followed for dof in _slots(model))
+    every = (Motion(node, dof) for node in nodes for dof in _slots(model))
     return [x for x in every if x.node not in own or x.dof <= len(own[x.node])] + _bedrock(model)
 
 

@@ -1,7 +1,6 @@
 """The view as HTML that needs no other file. Users' text stays text."""
 
 import base64
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,13 +12,14 @@ from quakespan.analysis.static.results import Mode
 from quakespan.arrays import Floats
 from quakespan.models.bridge import Bridge
 from quakespan.models.core.model import Model
+from quakespan.report.shown_units import SI, US, Units
 from quakespan.report.view.library import packed_library
 from quakespan.report.view.motions import mode_pose
 from quakespan.report.view.scene import Scene
 from quakespan.report.view.solids import solids
 from quakespan.report.view.wireframe import wireframe
 
-_LENGTHS = {"SI": (1.0, "m"), "US": (1 / 0.3048, "ft")}
+_UNITS = {each.name: each for each in (SI, US)}
 
 
 def scene_of(model: Model, bridge: Bridge | None) -> Scene:
@@ -36,24 +36,23 @@ def model_view(
     scene = scene_of(model, bridge)
     poses = np.reshape([mode_pose(scene, model, x) for x in modes], (-1, len(scene.carriers), 6))
     names = [f"Mode {n}: {x.period:.3g} s, {x.label}" for n, x in enumerate(modes, 1)]
-    return _view(scene, model, poses, units, {}, modes=names, run=None)
+    return fragment(scene, model, poses, _UNITS[units], {}, modes=names, run=None)
 
 
 def model_page(
     model: Model, modes: Sequence[Mode], bridge: Bridge | None = None, units: str = "SI"
 ) -> str:
-    view = model_view(model, modes, bridge, units)
-    return _render("alone.html.j2", title=model.name, remarks=[], view=view)
+    return alone(model.name, [], model_view(model, modes, bridge, units))
 
 
-def run_page() -> str:
-    return ""
+def alone(title: str, remarks: Sequence[str], view: Markup) -> str:
+    return _render("alone.html.j2", title=title, remarks=remarks, view=view)
 
 
-def _view(
-    scene: Scene, model: Model, poses: Floats, units: str, more: dict[str, Any], **values: object
+def fragment(
+    scene: Scene, model: Model, poses: Floats, units: Units, more: dict[str, Any], **values: object
 ) -> Markup:
-    factor, unit = _LENGTHS[units]
+    factor, unit = units.large.of("m")
     sizes = np.abs(poses).max(axis=(0, 1), initial=1e-30) / np.iinfo(np.int16).max
     data = {
         "points": np.round(scene.points, 3).tolist(),
@@ -66,7 +65,7 @@ def _view(
         "titles": [f"{each} [{unit}]" for each in scene.titles],
         "mirrored": scene.mirrored,
         "unit": factor,
-        "reach": _reach(scene),
+        "reach": scene.reach,
         "poses": base64.b64encode(np.round(poses / sizes).astype("<i2").tobytes()).decode(),
         "sizes": sizes.tolist(),
     }
@@ -76,13 +75,6 @@ def _view(
     return Markup(
         _render("view.html.j2", data=data | more, notice=notice, library=Markup(library), **values)
     )
-
-
-def _reach(scene: Scene) -> float:
-    """A movement that is plain to see, and leaves the bridge looking like itself."""
-    sizes = np.ptp(scene.points, axis=0)
-    length = math.hypot(*sizes) or 1.0
-    return float(np.clip(0.15 * sizes[scene.axes[2]], 0.01 * length, 0.06 * length))
 
 
 def _render(template: str, **values: object) -> str:

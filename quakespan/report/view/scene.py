@@ -83,12 +83,19 @@ class Scene:
         if edged:
             self.edges += [list(each) for each in zip(*rows, strict=True)]
 
-    def mark(self, name: str, carrier: Carrier, offset: ArrayLike = 0.0) -> None:
+    def mark(self, name: str, kind: str, carrier: Carrier, offset: ArrayLike = 0.0) -> None:
         """A part with no size, which is drawn as a dot."""
-        self.parts[name] = Part("dot", corners=[self.point(carrier, offset)])
+        self.parts[name] = Part(kind, corners=[self.point(carrier, offset)])
 
     def corners(self, name: str) -> Floats:
         return np.array([self.points[each] for each in self.parts[name].corners])
+
+    @property
+    def reach(self) -> float:
+        """A movement that is plain to see, and leaves the bridge looking like itself."""
+        sizes = np.ptp(self.points, axis=0)
+        length = float(np.linalg.norm(sizes)) or 1.0
+        return float(np.clip(0.15 * sizes[self.axes[2]], 0.007 * length, 0.06 * length))
 
     @property
     def followed(self) -> list[int]:

@@ -12,7 +12,7 @@ def wireframe(model: Model) -> Scene:
     for ends in dict.fromkeys(tuple(sorted(member[1:])) for member in model.members):
         scene.line(*ends)
     for node in model.masses:
-        scene.mark(f"mass at node {node}", Carrier.at(node))
+        scene.mark(f"mass at node {node}", "dot", Carrier.at(node))
     return scene
 
 

@@ -6,8 +6,8 @@
   const data = JSON.parse(one(".scene").textContent);
   const { run } = data;
   const stage = one(".stage");
-  const COLOURS = { deck: "#a9c4d8", concrete: "#b4b8bc", token: "#ddd6c4", bearing: "#3d4a54", dot: "#0072b2" };
-  const EYES = { Oblique: [-0.42, -0.82, 0.38], Side: [0, -1, 0], Plan: [0, -0.001, 1], End: [-1, 0, 0] };
+  const COLOURS = { deck: "#a9c4d8", concrete: "#b4b8bc", token: "#ddd6c4", bearing: "#3d4a54", dot: "#0072b2", gauge: "#b4b8bc" };
+  const EYES = { Oblique: [-0.33, -0.88, 0.33], Side: [0, -1, 0], Plan: [0, -0.001, 1], End: [-1, 0, 0] };
   const SECONDS_A_CYCLE = 2;
   const state = { playing: false, clock: 0, busy: false, stale: false, held: false };
 
@@ -43,6 +43,17 @@
     return found;
   }
 
+  // The light is fixed to the bridge, so that a part keeps its colour as it is turned.
+  const resting = places(0, 0);
+  for (const part of data.parts) {
+    part.shades = part.faces.map(([a, b, c]) => {
+      const [u, v] = [b, c].map((n) => resting.map((values) => values[n] - values[a]));
+      const normal = [1, 2, 0].map((n) => u[n] * v[(n + 1) % 3] - u[(n + 1) % 3] * v[n]);
+      return 0.68 + 0.38 * Math.abs((0.25 * normal[0] + 0.45 * normal[1] - 0.85 * normal[2]) / (Math.hypot(...normal) || 1));
+    });
+  }
+  const shaded = (hex, shade) => `rgb(${[1, 3, 5].map((n) => Math.min(Math.round(shade * parseInt(hex.slice(n, n + 2), 16)), 255))})`;
+
   const frameNow = () => Math.min(Math.round(state.clock / run.interval), run.frames - 1);
   const reached = (component, frame) => component.from.filter((first) => first <= frame).length;
 
@@ -62,7 +73,7 @@
     const swing = data.reach * Math.cos((2 * Math.PI * state.clock) / SECONDS_A_CYCLE);
     const at = run ? places(frameNow(), Number(one(".magnified").value)) : places(mode, mode < 0 ? 0 : swing);
     const worst = run ? damageColours(frameNow()) : new Map();
-    const colour = (part) => worst.get(part.name)?.colour ?? (run && part.kind === "gauge" ? COLOURS.concrete : COLOURS[part.kind]);
+    const colour = (part) => worst.get(part.name)?.colour ?? COLOURS[part.kind];
     const through = (indices) => {
       const [x, y, z] = at.map((values) => indices.map((n) => (n === null ? null : values[n])));
       return { x, y, z };
@@ -73,10 +84,9 @@
       const [i, j, k] = [0, 1, 2].map((n) => parts.flatMap((part) => part.faces.map((face) => local.get(face[n]))));
       return {
         type: "mesh3d", ...through(corners), i, j, k, opacity, flatshading: true,
-        facecolor: parts.flatMap((part) => new Array(part.faces.length).fill(colour(part))),
+        facecolor: parts.flatMap((part) => part.shades.map((shade) => shaded(colour(part), shade))),
         text: corners.map((n) => named[n]), hoverinfo: "text",
-        lighting: { ambient: 0.72, diffuse: 0.4, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 },
-        lightposition: { x: -2e4, y: 5e4, z: 1e5 },
+        lighting: { ambient: 1, diffuse: 0, specular: 0, fresnel: 0 },
       };
     };
     const lines = (each, color, width) => ({
@@ -98,13 +108,15 @@
   /** One scale on all three axes, with room for the movement. */
   function makeLayout() {
     const room = 1.3 * data.reach * data.unit;
-    const ranges = places(0, 0).map((x) => [x.reduce((a, b) => Math.min(a, b)) - room, x.reduce((a, b) => Math.max(a, b)) + room]);
+    const ranges = resting.map((x) => [x.reduce((a, b) => Math.min(a, b)) - room, x.reduce((a, b) => Math.max(a, b)) + room]);
     const sizes = ranges.map(([low, high]) => high - low), longest = Math.max(...sizes);
     const [x, y, z] = sizes.map((size) => (3 * size) / longest);
     const [xaxis, yaxis, zaxis] = ranges.map((range, n) => ({
       range: n === 1 && data.mirrored ? range.reverse() : range,
-      title: { text: data.titles[n], font: { size: 11 } }, tickfont: { size: 10 },
-      nticks: Math.max(2, Math.round((12 * sizes[n]) / longest)),
+      // The labels of a short axis would lie on each other.
+      title: { text: sizes[n] > 0.15 * longest ? data.titles[n] : "", font: { size: 11 } },
+      showticklabels: sizes[n] > 0.15 * longest, tickfont: { size: 10 },
+      nticks: Math.max(3, Math.round((12 * sizes[n]) / longest)),
       showspikes: false, zeroline: false, gridcolor: "#e8e8e8", color: "#666",
     }));
     const scene = { xaxis, yaxis, zaxis, aspectmode: "manual", aspectratio: { x, y, z }, dragmode: "turntable" };
