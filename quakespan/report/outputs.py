@@ -30,6 +30,7 @@ from quakespan.report.shown_units import Units
 from quakespan.report.tables import decisions as decision_tables
 from quakespan.report.tables import details as detail_tables
 from quakespan.report.tables import results as tables
+from quakespan.report.view import model_view
 from quakespan.report.writing import to_json, write_csv, writing
 from quakespan.store.runs import UNFINISHED, Status
 
@@ -124,6 +125,16 @@ def runs_by_level(content: Content) -> pd.DataFrame:
     return pd.DataFrame(states, index=names)
 
 
+def _view(content: Content) -> str:
+    if not content.model:
+        return ""
+    modes = content.behaviour.modes if content.behaviour else []
+    try:
+        return model_view(content.model, modes, content.bridge, content.units.name)
+    except Exception as error:  # no picture is worth the report
+        return f"The view that can be turned is left out: {error!r}."
+
+
 def _page(
     content: Content,
     pictures: dict[str, str],
@@ -141,7 +152,7 @@ def _page(
         pictures=pictures,
         extras=extras,
         details=details,
-        view="",
+        view=_view(content),
         main_events=model_figures.main_events,
         provenance=provenance,
         by_level=runs_by_level(content),

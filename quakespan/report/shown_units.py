@@ -101,7 +101,7 @@ class Units:
                 headings[heading] = f"{found[1]}[{name}]"
         if by_row and len(table):
             factors, table["unit"] = zip(*map(self.of, table["unit"]), strict=True)
-            table[list(by_row)] = table[list(by_row)].mul(factors, axis="index")
+            table[list(by_row)] = table[list(by_row)].mul(list(factors), axis="index")
         return table.rename(columns=headings)
 
 

@@ -139,7 +139,7 @@ def test_the_demands_are_exported_with_their_names(assess, runs, tmp_path, comma
 def test_a_letter_that_no_font_has_earns_a_caution(assess, runs, monkeypatch):
     monkeypatch.setattr(fonts, "_installed", list)
     found = assess(runs, {"damage[0].name": "桥墩 é"})
-    assert "No installed font has 墩桥," in found.cautions[-1]
+    assert "No installed font has 墩桥," in " ".join(found.cautions)
 
 
 def test_another_installed_font_draws_what_the_usual_one_lacks(monkeypatch):

@@ -1,6 +1,7 @@
 """Saves many figures at once, on several cores where a process can be forked."""
 
 import base64
+import gc
 import os
 import signal
 import sys
@@ -49,6 +50,7 @@ def _in_parallel(drawings: Drawings) -> set[Path]:
                     children.append(child)
                     continue
                 try:
+                    gc.disable()  # it would copy all of the parent's memory, to free little
                     signal.signal(signal.SIGALRM, signal.SIG_DFL)
                     while number := os.read(queue, 1):
                         signal.alarm(_MOST_SECONDS)  # another thread may have held a lock

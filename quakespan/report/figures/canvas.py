@@ -6,12 +6,14 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -23,7 +25,7 @@ from quakespan.report.writing import writing
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK, GREY = COLOURS
 MARKERS = "os^Dv<>P"
-_WIDTH = 9.5  # inches
+_WIDTH, _DPI = 9.5, 150  # inches, dots an inch
 # Without dates or versions, the same results give the same files.
 _FORMATS: dict[str, Any] = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 _STYLE: Any = {
@@ -33,6 +35,8 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": 9,
     "grid.color": "#e6e6e6",
     "legend.fontsize": 8,
@@ -67,6 +71,18 @@ def logarithmic(axes: Axes, which: str) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
+@contextmanager
+def _without_typesetting_tables() -> Iterator[None]:
+    """A PDF places every letter itself, yet cutting these down takes half of its time."""
+    dropped = getattr(import_module("fontTools.subset").Options, "_drop_tables_default", [])
+    count = len(dropped)
+    dropped += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        del dropped[count:]
+
+
 def rendered(draw: Callable[[], Figure], formats: Iterable[str]) -> dict[str, bytes]:
     files = {}
     with styled(), warnings.catch_warnings(), ExitStack() as stack:
@@ -75,10 +91,15 @@ def rendered(draw: Callable[[], Figure], formats: Iterable[str]) -> dict[str, by
         if fonts := style_for(text.get_text() for text in figure.findobj(Text)):
             stack.enter_context(styled(fonts))
             figure = draw()
+        figure.set_dpi(_DPI)
+        if margins := figure.get_layout_engine():  # left on, it draws each file twice
+            FigureCanvasAgg(figure)
+            margins.execute(figure)
+            figure.set_layout_engine(None)
+        stack.enter_context(_without_typesetting_tables())
         for name in formats:
             file = io.BytesIO()
-            figure.savefig(file, format=name, dpi=150, metadata=_FORMATS[name])
-            figure.set_layout_engine("none")  # solving the margins takes longer than drawing
+            figure.savefig(file, format=name, dpi=_DPI, metadata=_FORMATS[name])
             files[name] = file.getvalue()
     return files
 

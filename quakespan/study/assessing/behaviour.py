@@ -1,7 +1,6 @@
 """How a study's bridge behaves before any earthquake, for a reviewer of its model."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from quakespan.analysis.workers.sandbox import Sandbox, WorkerLost
@@ -21,7 +20,11 @@ _MOST_SECONDS = 15.0
 
 def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
     """Whatever can be found cheaply. What cannot is told in `missing`, and never raised."""
-    found = Behaviour(columns=list(_columns(bridge)) if bridge else [])
+    found = Behaviour()
+    try:
+        found.columns.extend(_columns(bridge) if bridge else ())
+    except QuakespanError as error:
+        found.missing.append(f"Some columns' failure modes are left out: {error}.")
     if model.subsoil:
         found.missing.append(
             "Periods and pushovers are left out, as they are slow on soil that carries waves; "
@@ -32,9 +35,9 @@ def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
     with Sandbox() as sandbox:
         modes = _analysis(sandbox, "static.modes.modes", model, count)
         if isinstance(modes, str):
-            found.missing.append(f"The periods are left out: {modes}. Try `quakespan modal`.")
+            found.missing.append(f"The periods are left out, as {modes}. Try `quakespan modal`.")
         else:
-            found = replace(found, modes=modes)
+            found.modes.extend(modes)
         if isinstance(model, RecordedModel):
             found.missing.append(
                 "A script's model is not pushed here, as nothing says how far it should go; "

@@ -122,6 +122,6 @@ def _resting_on_large_scales(results: Results, found: Assessment) -> float:
     shares = [
         sum(each.shares[each.edges[1:] > start].sum() for start in starts)
         for each in found.deaggregations
-        if each.by == "im"
+        if each.by == "im" and ">=" not in each.result
     ]
     return float(max(shares, default=len(starts))) / len(records)
