@@ -1,3 +1,6 @@
+import base64
+import json
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -6,6 +9,8 @@ import pytest
 from pytest import approx
 
 import quakespan as qs
+from quakespan.cli.own_model import print_proof
+from quakespan.errors import InputError
 from quakespan.study.running.verify import compare
 
 STRONGER = {"analysis.levels": [0.3003]}
@@ -30,8 +35,86 @@ def test_check_counts_and_draws_without_storing_a_run(command, study_file):
     assert (status, found["runs"], found["pending"]) == (0, 48, 48) and found["seconds"] > 0
     assert [
         path.name for path in study_file.parent.glob("results/**/*.*") if path.stem != "bridge"
-    ] == []
+    ] == ["model.html"]
     assert (study_file.parent / "results/figures/bridge.png").exists()
+
+
+def test_check_takes_a_bridge_by_itself_and_reads_no_record(command, study_file, monkeypatch):
+    monkeypatch.setattr("quakespan.study.study.Study.suites", None)
+    monkeypatch.setattr("quakespan.study.running.check.save_figure", lambda draw, path: None)
+    status, out, _ = command("check", study_file.with_name("bridge.toml"))
+    page = study_file.parent / "results-bridge" / "model.html"
+    assert status == 0 and "the bridge is valid" in out and "runs" not in out and str(page) in out
+    assert "Mode 1: " in page.read_text("utf-8")
+
+
+def test_check_says_how_many_peaks_it_leaves_out(capsys):
+    proof = SimpleNamespace(
+        **{"units": "kN-m", "mass": 1.0, "weight": 9.8, "shaking": [1], "modes": []},
+        **{"record": "a", "scale": 1.0, "plain_way": "", "endings": ("", ""), "seconds": (1, 1)},
+        peaks=[(f"drift_{n}", "m", 1.0, 1.0) for n in range(23)],
+    )
+    print_proof(proof)
+    assert "There are 3 more peaks" in capsys.readouterr().out
+
+
+def test_the_animation_moves_and_is_damaged_as_the_histories_say(study_file, monkeypatch):
+    monkeypatch.setattr("quakespan.study.running.single_runs.save_figure", lambda draw, path: None)
+    study = qs.load_study(study_file, {"output.units": "US", "damage[0].states[0].bias": 1.27})
+    found = qs.replay(study, "motion-1", level=0.7)
+    assert (found.label.im, found.stored, found.other_levels) == (0.7, None, (0.2, 0.8, 2.0))
+    page = found.animation.read_text("utf-8")
+    data = json.loads(re.search('class="scene">(.*?)</script>', page)[1])
+    time, drift = (found.histories[x] for x in ("time [s]", "pier_drift_1 [m]"))
+    interval, (row,) = data["run"]["interval"], data["run"]["damage"]
+    passes = time[(drift.abs() >= 0.0508).idxmax()]
+    assert row["states"][0]["median"] == "2 in" and row["components"][0]["part"] == "pier 1"
+    assert 0 <= row["components"][0]["from"][0] * interval - passes + 1e-9 < interval < passes
+    poses = np.frombuffer(base64.b64decode(data["poses"]), "<i2").reshape(
+        -1, len(data["origins"]), 6
+    )
+    top = next(x for x in data["parts"] if x["name"] == "cap 1")["corners"][0]
+    sway = poses[:, data["owners"][top], 0] * data["sizes"][0]
+    expected = np.interp(np.arange(len(sway)) * interval, time, drift)
+    assert sway == approx(expected, abs=0.01 * drift.abs().max())
+    written = pd.read_csv(found.folder / "histories.csv")
+    assert written["pier_drift_1 [in]"].to_numpy() == approx(drift.to_numpy() / 0.0254, abs=1e-6)
+
+
+def test_a_run_is_named_by_its_record_and_level(command, study_file, monkeypatch):
+    monkeypatch.setattr("quakespan.study.running.single_runs.call_once", lambda *_: 0.5)
+    study = qs.load_study(study_file)
+    (script, _) = qs.export(study, "openseespy", run="N-2", level=0.8)
+    assert qs.export(study, "openseespy", run=script.stem[4:12])[0] == script
+    assert qs.export(study, "openseespy", run="motion-2", level=2)[0] != script
+    words = ("export", study_file, "openseespy", "--run=motion-2", "--level=0.8001", "--json")
+    assert command(*words)[1]["files"][0] == str(script)
+    for run, keys, message in (
+        ("motion-2", {}, "is run at PGA = 0.2, 0.8, 2; choose a level"),
+        ("motion", {"level": 0.8}, "several records' names; choose from motion-0, "),
+        ("motoin-2", {"level": 0.8}, 'did you mean "motion-2"'),
+        ("motion-2", {"level": -1}, "must be a positive PGA"),
+        ("motion-2", {"level": 0.8, "case": "a"}, "there is no sweep"),
+        ("motion-2", {"level": 0.8, "sample": 2}, "not run with sample 2"),
+    ):
+        with pytest.raises(InputError, match=message):
+            qs.replay(study, run, **keys)
+    with pytest.raises(InputError, match=r"past records\.max_scale"):
+        qs.replay(study.changed({"records.max_scale": 8}), "motion-2", level=5)
+
+
+def test_a_record_with_several_runs_at_a_level_asks_which(study_file, monkeypatch):
+    monkeypatch.setattr("quakespan.study.running.single_runs.call_once", lambda *_: 0.5)
+    sweep = [{"keys": ["bridge.deck.area"], "values": [4.0, 5.0]}]
+    study = qs.load_study(study_file, {"sweep": sweep})
+    for level in (0.8, 0.5):
+        with pytest.raises(InputError, match="choose one with --case, from"):
+            qs.replay(study, "motion-2", level=level)
+    scripts = {
+        qs.export(study, "openseespy", run="motion-2", level=0.8, case=each.case)[0]
+        for each in study.cases
+    }
+    assert len(scripts) == 2
 
 
 def test_verify_reports_what_a_finer_study_really_gives(tmp_path, write_study):
