@@ -1,5 +1,6 @@
 """How often something happened at each intensity, and the chance that follows from that."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from scipy.special import log_ndtr
 from quakespan.arrays import Flags, Floats
 from quakespan.errors import FitError, InputError
 from quakespan.postproc.censored import (
+    HALF_A_RUN,
     HARDLY_GROWS,
     NO_MAXIMUM,
     WIDEST_DISPERSION,
@@ -26,7 +28,10 @@ MANY_GROUPS = 100
 
 
 class Counts(NamedTuple):
-    """At each distinct intensity, in rising order: the runs, and how many reach a state."""
+    """At each distinct intensity, in rising order: the runs, and how many reach a state.
+
+    Several states that share their runs have a row of `failures` each.
+    """
 
     im: Floats
     failures: Floats
@@ -50,6 +55,10 @@ class Counts(NamedTuple):
             np.append(self.failures, survivors),
         )
 
+    @property
+    def rows(self) -> list["Counts"]:
+        return [Counts(self.im, each, self.runs) for each in np.atleast_2d(self.failures)]
+
     def grouped(self, most: int) -> "Counts":
         """In at most so many groups, equally wide on a logarithmic axis."""
         return tally(self.im, self.failures, self.runs, most) if self.im.size > most else self
@@ -61,7 +70,8 @@ def tally(im: Floats, failures: Floats, runs: Floats, groups: int) -> Counts:
     tried = np.bincount(place, runs).astype(float)
     filled = tried > 0
     middles = np.exp(np.bincount(place, runs * logs)[filled] / tried[filled])
-    return Counts(middles, np.bincount(place, failures)[filled].astype(float), tried[filled])
+    failed = np.array([np.bincount(place, row) for row in np.atleast_2d(failures)], dtype=float)
+    return Counts(middles, failed.reshape(*failures.shape[:-1], -1)[..., filled], tried[filled])
 
 
 def count(im: ArrayLike, failures: ArrayLike, runs: ArrayLike = 1.0) -> Counts:
@@ -76,9 +86,31 @@ def count(im: ArrayLike, failures: ArrayLike, runs: ArrayLike = 1.0) -> Counts:
 
 
 def fit_counts(counts: Counts) -> Lognormal:
-    require_overlap(counts)
-    centre = np.log(counts.im) @ counts.runs / counts.runs.sum()
-    return probit_curve(centre, *_probit(np.log(counts.im) - centre, counts))
+    if isinstance(found := fit_rows(counts)[0], str):
+        raise FitError(found)
+    return found
+
+
+def fit_rows(counts: Counts) -> list[Lognormal | str]:
+    """The curve of each row, or the reason why it has none."""
+    failed = np.atleast_2d(counts.failures)
+    survived = counts.runs - failed
+    some_failed = np.cumsum(failed, axis=1) >= HALF_A_RUN
+    some_survive = np.cumsum(np.maximum(survived, 0)[:, ::-1], axis=1)[:, ::-1] >= HALF_A_RUN
+    overlap = np.any(some_failed[:, :-1] & some_survive[:, 1:], axis=1)
+    logs, lines = np.log(counts.im), np.full((len(failed), 2), np.nan)
+    centre = logs @ counts.runs / counts.runs.sum() if overlap.any() else 0.0
+    lines[overlap] = _probit(logs - centre, failed[overlap], survived[overlap])
+    found: list[Lognormal | str] = []
+    for row, (intercept, slope) in zip(counts.rows, lines.tolist(), strict=True):
+        try:
+            if math.isnan(slope):
+                require_overlap(row)
+                raise FitError(NO_MAXIMUM)
+            found.append(probit_curve(centre, intercept, slope))
+        except FitError as error:
+            found.append(str(error))
+    return found
 
 
 def probit_curve(centre: float, intercept: float, slope: float) -> Lognormal:
@@ -94,33 +126,47 @@ def require_overlap(counts: Counts) -> None:
     counts.intervals.require_overlap()
 
 
-def _probit(x: Floats, counts: Counts) -> tuple[float, float]:
-    """Newton's method on the log-likelihood, which is concave."""
+def _probit(x: Floats, failed: Floats, survived: Floats) -> Floats:
+    """Each row's intercept and slope, or NaN, by Newton's method on a concave log-likelihood."""
     powers = np.array([np.ones_like(x), x, x * x])
-    failed, survived = counts.failures, counts.runs - counts.failures
-    intercept = slope = 0.0
+    lines, going = np.zeros((len(failed), 2)), list(range(len(failed)))
+    found = np.full(lines.shape, np.nan)
     for _ in range(100):
-        z = intercept + slope * x
+        if not going:
+            break
+        z = lines @ powers[:2]
         density = log_density(z)
         up, down = np.exp(density - log_ndtr(z)), np.exp(density - log_ndtr(-z))
-        a, b, c = (powers @ (failed * up * (up + z) + survived * down * (down - z))).tolist()
-        p, q, _ = (powers @ (failed * up - survived * down)).tolist()
-        if (determinant := a * c - b * b) <= 0:
-            break
-        rise, turn = (c * p - b * q) / determinant, (a * q - b * p) / determinant
-        intercept, slope = intercept + rise, slope + turn
-        if abs(rise) + abs(turn) < 1e-5 * max(1.0, abs(slope)):  # the next step would be its square
-            return intercept, slope
-    raise FitError(NO_MAXIMUM)
+        rising, falling = failed * up, survived * down
+        curvatures = ((rising * (up + z) + falling * (down - z)) @ powers.T).tolist()
+        gradients, rows, going = ((rising - falling) @ powers.T).tolist(), going, []
+        for row in rows:
+            (a, b, c), (p, q, _) = curvatures[row], gradients[row]
+            if (determinant := a * c - b * b) <= 0:
+                continue
+            rise, turn = (c * p - b * q) / determinant, (a * q - b * p) / determinant
+            intercept, slope = lines.item(row, 0) + rise, lines.item(row, 1) + turn
+            # The next step would be this one's square.
+            if abs(rise) + abs(turn) < 1e-5 * max(1.0, abs(slope)):
+                found[row] = intercept, slope
+            elif math.isfinite(rise + turn):
+                lines[row] = intercept, slope
+                going.append(row)
+    return found
 
 
 def chance_given_intensity(im: Floats, happened: Flags) -> Chance:
     """The fitted curve, or where there is none, straight lines through the observed fractions."""
-    counts = tally(im, happened.astype(float), np.ones(im.size), MANY_GROUPS)
-    try:
-        return fit_counts(counts).cdf
-    except FitError:
-        return observed_chance(counts)
+    return chances_given_intensity(im, happened.astype(float), np.ones(im.size))[0]
+
+
+def chances_given_intensity(im: Floats, failures: Floats, runs: Floats) -> list[Chance]:
+    """The same for each row of `failures`, among so many `runs` at each intensity."""
+    counts = tally(im, failures, runs, MANY_GROUPS)
+    return [
+        observed_chance(row) if isinstance(fit, str) else fit.cdf
+        for row, fit in zip(counts.rows, fit_rows(counts), strict=True)
+    ]
 
 
 def observed_chance(counts: Counts) -> Chance:

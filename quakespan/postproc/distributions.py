@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from quakespan.arrays import Floats
 
@@ -22,6 +22,12 @@ class Lognormal:
             return (ratio >= 1).astype(float)
         return ndtr(np.log(np.maximum(ratio, 1e-300)) / self.dispersion)
 
+    def passed_above(self, chance: Floats) -> Floats:
+        """The value above which `cdf` is greater than each chance."""
+        if self.dispersion == 0:
+            return np.full(chance.shape, np.nextafter(self.median, -np.inf))
+        return self.median * np.exp(self.dispersion * ndtri(chance))
+
 
 @dataclass(frozen=True)
 class Normal:
@@ -35,11 +41,19 @@ class Normal:
         if self.deviation == 0:
             return (values >= self.mean).astype(float)
         negative = ndtr(-self.mean / self.deviation)
-        z = np.asarray((values - self.mean) / self.deviation)
         # Most of a grid of demands lies far out in the tails.
-        chance, near = np.array(z > 0, dtype=float), ~(np.abs(z) > 8)
-        chance[near] = ndtr(z[near])
-        return np.maximum(chance - negative, 0) / (1 - negative)
+        over = values > self.mean + 8 * self.deviation
+        near = np.flatnonzero(~over & ~(values < max(self.mean - 8 * self.deviation, 1e-300)))
+        chance = np.array(over, dtype=float, order="C")
+        z = (values.take(near) - self.mean) / self.deviation
+        chance.reshape(-1)[near] = np.maximum(ndtr(z) - negative, 0) / (1 - negative)
+        return chance
+
+    def passed_above(self, chance: Floats) -> Floats:
+        if self.deviation == 0:
+            return np.full(chance.shape, np.nextafter(self.mean, -np.inf))
+        negative = ndtr(-self.mean / self.deviation)
+        return np.maximum(self.mean + self.deviation * ndtri(negative + chance * (1 - negative)), 0)
 
 
 class Mixture:
@@ -58,6 +72,9 @@ class Mixture:
 
     def cdf(self, x: ArrayLike) -> Floats:
         return np.asarray(np.interp(np.asarray(x, dtype=float), self.demands, self.chances))
+
+    def passed_above(self, chance: Floats) -> Floats:
+        return np.asarray(np.interp(chance, self.chances, self.demands, -np.inf, np.inf))
 
 
 Distribution = Lognormal | Normal | Mixture

@@ -83,19 +83,25 @@ class _Work:
     def causes(self) -> list[str]:
         return np.unique(self.whole.runs.cause[self.whole.runs.collapsed]).tolist()
 
-    def estimate(self, grid: Grid, resample: Resample | None = None) -> Estimate:
-        ask = self.whole.ask
+    @cached_property
+    def observed(self) -> list[Observed]:
+        return self.whole.outcomes.observe()
+
+    def estimate(
+        self, grid: Grid, observed: list[Observed], resample: Resample | None = None
+    ) -> Estimate:
+        ask, branches = self.whole.ask, []
         edps = [*self.largest, *(each.edp for each in ask.mechanisms)]
         edps += ask.components if self.with_loss or resample is None else []
-        responses = ((x, x.response(dict.fromkeys(edps), resample)) for x in self.sets)
-        return Estimate([Branch(*each, grid, resample, self.causes) for each in responses])
+        for each in self.sets:
+            fallen = observed[ask.collapse_row] if each is self.whole else None
+            response = each.response(dict.fromkeys(edps), resample, fallen)
+            branches.append(Branch(each, response, grid, resample, self.causes))
+        return Estimate(branches)
 
-    def curves(
-        self, estimate: Estimate, resample: Resample | None
-    ) -> tuple[list[Observed], list[Fit]]:
-        observed = self.whole.outcomes.observe(resample)
+    def curves(self, estimate: Estimate, observed: list[Observed]) -> list[Fit]:
         fits = fit_curves(observed, self.whole.ask)
-        return observed, estimate.filled(fits, observed, self.whole.ask) if self.sets else fits
+        return estimate.filled(fits, observed, self.whole.ask) if self.sets else fits
 
 
 def _assess(
@@ -116,7 +122,7 @@ def _assess(
         work.sets = record_sets(work.whole)
     except FitError as error:
         found.cautions.append(f"No rates or losses are given: {error}.")
-    estimate = work.estimate(Grid.fine())
+    estimate = work.estimate(Grid.fine(), work.observed)
     for name in largest * bool(work.sets and ask.hazard and in_full):
         if (thresholds := _thresholds(runs.demands[name][~runs.collapsed])).size:
             work.thresholds[name] = thresholds
@@ -154,8 +160,9 @@ def _spreads(work: _Work, fine: Estimate, grid: Grid) -> dict[str, Spread]:
         sketch = loss_curve.CurveSketch(fine, loss_curve.loss_thresholds(ask.replacement), ask.seed)
 
     def statistics(resample: Resample | None) -> dict[str, Floats]:
-        estimate = work.estimate(grid, resample)
-        numbers = curve_numbers(work.curves(estimate, resample)[1])
+        observed = work.whole.outcomes.observe(resample) if resample else work.observed
+        estimate = work.estimate(grid, observed, resample)
+        numbers = curve_numbers(work.curves(estimate, observed))
         if work.sets:
             numbers |= estimate.numbers(work.thresholds, work.with_loss)
         return numbers | (sketch.numbers(estimate, ask) if sketch else {})
@@ -170,7 +177,7 @@ def _states(
     ask = work.whole.ask
     names = [(each.name, state.name) for each in ask.mechanisms for state in each.states]
     names += [(COLLAPSE, ""), *((system.name, "") for system in ask.systems)]
-    observed, fits = work.curves(estimate, None)
+    observed, fits = work.observed, work.curves(estimate, work.observed)
     medians, dispersions = (ends_of(spreads, *each).T for each in curve_numbers(fits).items())
     states = [
         StateFinding(
@@ -218,7 +225,7 @@ def _add_details(
     found.demand_quantiles = deaggregation.demand_quantiles(estimate, work.largest)
     found.dependence = {each.site: each.dependence for each in work.sets}
     for name, thresholds in work.thresholds.items():
-        rates = estimate.demand_rates(name, thresholds).sum(axis=1)
+        rates = estimate.demand_hazard(name, thresholds)
         found.demand_hazard[name] = thresholds, rates
         found.demand_bands[name] = ends_of(spreads, f"demand {name}", rates)
     if ask.hazard:

@@ -54,8 +54,7 @@ def _by_demand(estimate: Estimate, mechanism: Mechanism) -> tuple[Floats, Floats
     edges = np.array([0, *np.geomspace(mechanism.states[0].nominal / 3, top, _BINS), np.inf])
     rates = np.zeros((len(mechanism.states), edges.size - 1))
     for branch in estimate.branches:
-        demand = branch.response.demands[mechanism.edp]
-        values, chances = demand.outcomes(branch.grid.im, branch.grid.scores)
+        values, chances = branch.outcomes(mechanism.edp)
         place = np.searchsorted(edges[1:-1], values.ravel(), side="right")
         parts = mechanism.reached(values) * chances * (branch.rate * (1 - branch.fallen))[:, None]
         rates += [np.bincount(place, each.ravel(), edges.size - 1) for each in parts]

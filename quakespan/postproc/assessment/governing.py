@@ -44,9 +44,7 @@ def _weakest(mechanism: Mechanism, estimate: Estimate) -> tuple[str, ...]:
     """By the rate at which each component is damaged while the bridge stands."""
     rates = {
         name: sum(
-            (x.rate * (1 - x.fallen))
-            @ mechanism.reached_given(x.response.demands[name], x.grid.im, x.grid.scores)[0]
-            for x in estimate.branches
+            (x.rate * (1 - x.fallen)) @ x.reached(mechanism, name)[0] for x in estimate.branches
         )
         for name in mechanism.components
     }

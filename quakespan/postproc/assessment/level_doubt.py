@@ -40,7 +40,8 @@ class Bend:
     def curves(self, im: Floats, values: Floats) -> Floats:
         """Curves in intensity, as they then read."""
         moved, x = np.log(self(im)), np.log(im)
-        return np.apply_along_axis(lambda row: np.interp(x, moved, row), -1, values)
+        rows = [np.interp(x, moved, row) for row in values.reshape(-1, x.size)]
+        return np.array(rows).reshape(values.shape)
 
 
 def scores_of(resample: int, seed: int) -> Floats:

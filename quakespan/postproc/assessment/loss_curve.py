@@ -14,7 +14,7 @@ from quakespan.postproc.capacity.damage_states import Cost, Mechanism
 from quakespan.postproc.demand.empirical import Demand, scores
 from quakespan.postproc.distributions import Lognormal
 from quakespan.postproc.hazard.curves import Bins
-from quakespan.postproc.loss.annual import SimulatedYears, damaging, draw_repairs, simulate_years
+from quakespan.postproc.loss.annual import Earthquakes, SimulatedYears, damaging, simulate_years
 
 RETURN_PERIODS = (100, 475, 1000, 2475)
 _EARTHQUAKES_A_RESAMPLE = 600
@@ -44,7 +44,7 @@ class CurveSketch:
     """A quick loss curve for the resamples: the same few earthquakes in each, taken one a year."""
 
     def __init__(self, estimate: Estimate, thresholds: Floats, seed: int) -> None:
-        self._thresholds, self._seed, self._earthquakes = thresholds, seed, []
+        self._thresholds, self._earthquakes = thresholds, []
         random = np.random.default_rng(seed)
         for branch in estimate.branches:
             # Between the earthquakes' own rates and their shares of the loss, to serve both ends.
@@ -53,17 +53,18 @@ class CurveSketch:
             evenly = (np.arange(_EARTHQUAKES_A_RESAMPLE) + 0.5) / _EARTHQUAKES_A_RESAMPLE
             bins = np.searchsorted(np.cumsum(favour) / favour.sum(), evenly)
             rates = branch.rate[bins] * favour.sum() / favour[bins] / evenly.size
-            im = branch.grid.im[bins]
-            self._earthquakes.append((im, rates, branch.evidence.dependence.draw(im, random)))
+            im, ask = branch.grid.im[bins], branch.evidence.ask
+            z, luck = branch.evidence.dependence.draw(im, random), np.random.default_rng(seed)
+            drawn = Earthquakes(ask.mechanisms, ask.rebuilding, im, z, luck)
+            self._earthquakes.append((drawn, rates))
 
     def numbers(self, estimate: Estimate, ask: Question) -> dict[str, Floats]:
         assert ask.replacement
         limits, cost = self._thresholds, ask.replacement
         rebuilt = ndtr((cost.mean - limits) / (cost.mean * max(cost.cov, 1e-9)))
         total = np.zeros(limits.size)
-        for branch, (im, rates, z) in zip(estimate.branches, self._earthquakes, strict=True):
-            random = np.random.default_rng(self._seed)
-            repairs = draw_repairs(branch.response, ask.mechanisms, ask.rebuilding, im, z, random)
+        for branch, (drawn, rates) in zip(estimate.branches, self._earthquakes, strict=True):
+            im, repairs = drawn.im, drawn.repairs(branch.response)
             standing = rates * (1 - branch.response.collapse(im)) * np.isfinite(repairs)
             standing *= np.interp(im, branch.grid.im, branch.shifted_rates)
             replaced = branch.losses[len(ask.mechanisms) :].sum(axis=0) / cost.mean

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
-from scipy.stats import rankdata
 
 from quakespan.arrays import Flags, Floats
 from quakespan.errors import FitError
@@ -297,6 +296,8 @@ class Placer:
     @cached_property
     def _forecasts(self) -> list[_Forecast]:
         """None while some set has too few runs that stand to say anything."""
+        from scipy.stats import rankdata  # slow to import
+
         ask, levels, found = self.ask, self._levels, []
         edges = np.sqrt(np.append(levels[0] ** 3 / levels[1], levels[:-1] * levels[1:]))
         edges = np.append(edges, levels[-1] * 1.06)

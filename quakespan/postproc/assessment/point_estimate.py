@@ -13,17 +13,17 @@ from quakespan.postproc.assessment.level_doubt import Bend
 from quakespan.postproc.assessment.record_sets import Evidence
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.assessment.states_reached import Fit, Observed
-from quakespan.postproc.capacity.damage_states import System
+from quakespan.postproc.capacity.damage_states import Mechanism, System
 from quakespan.postproc.demand.empirical import Scores, scores
 from quakespan.postproc.demand.runs import Resample
-from quakespan.postproc.demand.whole_bridge import Response
+from quakespan.postproc.demand.whole_bridge import Given, Response, batches
 from quakespan.postproc.fragility.chances import system_bounds
 from quakespan.postproc.fragility.ended_runs import Endings
 from quakespan.postproc.fragility.fits import fit_fragility
-from quakespan.postproc.fragility.rates import exceedance
-from quakespan.postproc.fragility.system import system_chance
+from quakespan.postproc.fragility.rates import annual_exceedance, exceedance
+from quakespan.postproc.fragility.system import system_chances
 from quakespan.postproc.hazard.curves import bin_edges
-from quakespan.postproc.loss.annual import repairs_given_intensity
+from quakespan.postproc.loss.annual import mean_repairs
 from quakespan.postproc.loss.closure import closing, expected_days
 from quakespan.postproc.loss.rebuilding import Fates
 
@@ -92,13 +92,34 @@ class Branch:
         return self.response.collapse(self.grid.im)
 
     @cached_property
+    def _given(self) -> Given:
+        return self.response.given(self.grid.im)
+
+    @cached_property
+    def _outcomes(self) -> dict[str, tuple[Floats, Floats]]:
+        """Of the mechanisms' largest demands, which serve several results."""
+        names, grid, found = sorted(self.evidence.ask.leaders), self.grid, {}
+        for part in batches(len(names), grid.im.size * grid.scores.z.size):
+            values, chances = self._given.outcomes(names[part], grid.scores)
+            found |= {name: (values[i], chances[i]) for i, name in enumerate(names[part])}
+        return found
+
+    def outcomes(self, edp: str) -> tuple[Floats, Floats]:
+        """Demands and their probabilities if the bridge stands, with a row for each intensity."""
+        if edp in self._outcomes:
+            return self._outcomes[edp]
+        values, chances = self._given.outcomes([edp], self.grid.scores)
+        return values[0], chances[0]
+
+    def reached(self, mechanism: Mechanism, edp: str = "") -> Floats:
+        """Each state's chance if the bridge stands, by the largest demand or by another."""
+        values, chances = self.outcomes(edp or mechanism.edp)
+        return np.einsum("sij,ij->si", mechanism.reached(values), chances)
+
+    @cached_property
     def _standing(self) -> Floats:
-        im, demands = self.grid.im, self.response.demands
-        rows = [
-            each.reached_given(demands[each.edp], im, self.grid.scores)
-            for each in self.evidence.ask.mechanisms
-        ]
-        return np.vstack([*rows, np.zeros(im.size)])
+        rows = map(self.reached, self.evidence.ask.mechanisms)
+        return np.vstack([*rows, np.zeros(self.grid.im.size)])
 
     @cached_property
     def _members(self) -> list[Floats]:
@@ -112,12 +133,23 @@ class Branch:
     @cached_property
     def chances(self) -> Floats:
         """Of each of the question's rows."""
-        grid, evidence = self.grid, self.evidence
-        systems = [
-            system_chance(x, self.response, evidence.group_dependence, grid.im, members, grid.draws)
-            for x, members in zip(evidence.ask.systems, self._members, strict=True)
-        ]
-        return self._or_collapse(np.vstack([self._standing, *systems]))
+        systems = self._systems[: len(self.evidence.ask.systems)]
+        return self._or_collapse(np.vstack([self._standing, systems]))
+
+    @cached_property
+    def _systems(self) -> Floats:
+        """If the bridge stands: the question's systems, then a closure of each length or more."""
+        ask = self.evidence.ask
+        systems = list(zip(ask.systems, self._members, strict=True))
+        for days in ask.closure.lengths(ask.mechanisms) if ask.closure else ():
+            members = closing(ask.mechanisms, days).members
+            chances = [self._standing[ask.rows(each)[state]] for each, state in members]
+            if ask.demolition:
+                members, chances = (*members, (ask.demolition, 0)), [*chances, self._demolished]
+            systems.append((System("", members), np.array(chances)))
+        if not systems:
+            return np.empty((0, self.grid.im.size))
+        return system_chances(systems, self._given, self.evidence.group_dependence, self.grid.draws)
 
     @property
     def bounds(self) -> Floats:
@@ -150,8 +182,7 @@ class Branch:
         """Given that the bridge stands."""
         if not (leaning := self.evidence.ask.demolition):
             return np.zeros(self.grid.im.size)
-        demand = self.response.demands[leaning.edp]
-        return leaning.reached_given(demand, self.grid.im, self.grid.scores)[0]
+        return self.reached(leaning)[0]
 
     @cached_property
     def _fates(self) -> Fates:
@@ -167,7 +198,7 @@ class Branch:
         """The mean in one earthquake, with a row for each of the question's `loss_names`."""
         ask, grid, fates = self.evidence.ask, self.grid, self._fates
         cost = ask.rebuilding.cost.mean
-        repairs = repairs_given_intensity(self.response, ask.mechanisms, grid.im, grid.scores)
+        repairs = mean_repairs(self._given, ask.mechanisms, grid.scores)
         rows = [*(repairs * fates.repaired), *[cost * fates.beyond] * ask.may_be_beyond_repair]
         rows += [cost * self._demolished] * bool(ask.demolition)
         standing = np.reshape(rows, (-1, grid.im.size))
@@ -177,20 +208,11 @@ class Branch:
     @cached_property
     def closed(self) -> Floats:
         """The chance of a closure of each of its lengths or more."""
-        evidence, grid, ask, rows = self.evidence, self.grid, self.evidence.ask, []
-        assert ask.closure
-        for days in ask.closure.lengths(ask.mechanisms):
-            members = closing(ask.mechanisms, days).members
-            chances = [self._standing[ask.rows(each)[state]] for each, state in members]
-            if ask.demolition:
-                members, chances = (*members, (ask.demolition, 0)), [*chances, self._demolished]
-            given = self.response, evidence.group_dependence, grid.im, np.array(chances), grid.draws
-            rows.append(system_chance(System("", members), *given))
+        rows = self._systems[len(self.evidence.ask.systems) :]
         return self._or_collapse(np.minimum(rows + self._fates.otherwise_open, 1))
 
     def exceedance(self, edp: str, thresholds: Floats) -> Floats:
-        demand, grid = self.response.demands[edp], self.grid
-        return exceedance(demand, grid.im, grid.scores, thresholds, self.fallen).T
+        return exceedance(self.outcomes(edp), thresholds, self.fallen).T
 
 
 @dataclass(frozen=True)
@@ -217,6 +239,13 @@ class Estimate:
     def demand_rates(self, edp: str, thresholds: Floats) -> Floats:
         return np.sum([x.rate * x.exceedance(edp, thresholds) for x in self.branches], axis=0)
 
+    def demand_hazard(self, edp: str, thresholds: Floats) -> Floats:
+        """The same, from all intensities."""
+        rates = (
+            annual_exceedance(x.outcomes(edp), thresholds, x.fallen, x.rate) for x in self.branches
+        )
+        return np.sum([*rates], axis=0)
+
     def filled(self, fits: list[Fit], observed: list[Observed], ask: Question) -> list[Fit]:
         """Where counting outcomes gives no curve, the sizes of the demands may still place one."""
         fits, levels = list(fits), observed[0].counts.im
@@ -241,7 +270,7 @@ class Estimate:
             days = expected_days(ask.closure.lengths(ask.mechanisms), closed)
             found["closed"] = np.append(closed, days)
         for edp, limits in thresholds.items():
-            found[f"demand {edp}"] = self.demand_rates(edp, limits).sum(axis=1)
+            found[f"demand {edp}"] = self.demand_hazard(edp, limits)
         if with_loss:
             parts = self.rates("losses")
             found["loss"] = np.append(parts, parts.sum())

@@ -10,10 +10,15 @@ import numpy as np
 from quakespan.errors import FitError
 from quakespan.postproc.assessment.level_doubt import Bend, scores_of
 from quakespan.postproc.assessment.settings import Question
-from quakespan.postproc.assessment.states_reached import Crossings, Trials, reached_by_runs
+from quakespan.postproc.assessment.states_reached import (
+    Crossings,
+    Observed,
+    Trials,
+    reached_by_runs,
+)
 from quakespan.postproc.demand.completion import Curves
 from quakespan.postproc.demand.correlation import Dependence
-from quakespan.postproc.demand.empirical import Demand, empirical_demand
+from quakespan.postproc.demand.empirical import Demand, EmpiricalDemands, empirical_demand
 from quakespan.postproc.demand.lognormal import cloud_demand, lognormal_demand, smooth_demand
 from quakespan.postproc.demand.runs import (
     Resample,
@@ -90,11 +95,18 @@ class Evidence:
         edps = dict.fromkeys(x.edp for x in (*self.ask.mechanisms, self.ask.demolition) if x)
         return Dependence.fit(self.stripes, edps, self.ask.correlation)
 
-    def response(self, edps: Iterable[str], resample: Resample | None = None) -> Response:
-        """Of the runs as they are, or as a resample draws them."""
+    def response(
+        self, edps: Iterable[str], resample: Resample | None = None, fallen: Observed | None = None
+    ) -> Response:
+        """Of the runs as they are, or as a resample draws them. `fallen` may be known already."""
         ask, stripes = self.ask, self.stripes.standing(resample)
         if not stripes.im.size:
             raise FitError("every run collapsed")
+        row = ask.collapse_row
+        collapse = (fallen or self.outcomes.observe(resample, slice(row, row + 1))[0]).chance()
+        if ask.demand_model == "empirical":
+            values = {name: stripes.demands[name] for name in edps}
+            return Response(collapse, EmpiricalDemands(stripes.im, values, stripes.ceilings))
         runs = stripes
         if ask.demand_model == ask.method == "cloud":
             runs = self.runs.standing(resample)
@@ -107,8 +119,7 @@ class Evidence:
                 demands[name] = empirical_demand(
                     stripes.im, stripes.demands[name], runs.ceilings[name]
                 )
-        (fallen,) = self.outcomes.observe(resample, slice(ask.collapse_row, ask.collapse_row + 1))
-        return Response(fallen.chance(), demands, unfitted)
+        return Response(collapse, demands, unfitted)
 
 
 def _demand(runs: Sample, name: str, ask: Question) -> Demand:
@@ -118,9 +129,7 @@ def _demand(runs: Sample, name: str, ask: Question) -> Demand:
             return lognormal_demand(*given)
         case "smooth":
             return smooth_demand(*given, ask.dispersion_model)
-        case "cloud":
-            return cloud_demand(*given, ask.dispersion or "constant")
-    return empirical_demand(*given)
+    return cloud_demand(*given, ask.dispersion or "constant")
 
 
 def record_sets(whole: Evidence) -> list[Evidence]:

@@ -18,6 +18,7 @@ from quakespan.postproc.counts import (
     Chance,
     Counts,
     fit_counts,
+    fit_rows,
     observed_chance,
     tally,
 )
@@ -34,14 +35,18 @@ class Observed(NamedTuple):
 
     counts: Counts
     crossings: Intervals | None = None
+    fitted: Lognormal | str | None = None
+    """The curve, or why there is none, if that was found together with others."""
 
     @property
     def intervals(self) -> Intervals:
         return self.counts.intervals if self.crossings is None else self.crossings
 
     def fit(self) -> Lognormal:
+        if isinstance(self.fitted, str):
+            raise FitError(self.fitted)
         if self.crossings is None:
-            return fit_counts(self.counts)
+            return self.fitted or fit_counts(self.counts)
         self.crossings.require_overlap()
         return fit_intervals([self.crossings])[0]
 
@@ -81,15 +86,16 @@ class Trials:
         self, resample: Resample | None = None, rows: slice = slice(None)
     ) -> list[Observed]:
         """Of the runs as they are, or as a resample draws them."""
-        im, weights = self.runs.im, self.runs.copies(resample) / (1 if resample else self.runs.ways)
+        drawn, copies = self.runs.drawn(resample)
+        im, weights = self.runs.im[drawn], copies / (1 if resample else self.runs.ways)
         starts = np.flatnonzero(np.diff(im, prepend=0))
+        failures = self.reached[rows].take(drawn, axis=1) * weights
         if resample and starts.size > MANY_GROUPS:
-            return [
-                Observed(tally(im, x * weights, weights, MANY_GROUPS)) for x in self.reached[rows]
-            ]
-        tried = np.add.reduceat(weights, starts)
-        failures = np.add.reduceat(self.reached[rows] * weights, starts, axis=1)[:, tried > 0]
-        return [Observed(Counts(im[starts][tried > 0], x, tried[tried > 0])) for x in failures]
+            counts = tally(im, failures, weights, MANY_GROUPS)
+        else:
+            tried, failures = (np.add.reduceat(x, starts, axis=-1) for x in (weights, failures))
+            counts = Counts(im[starts][tried > 0], failures[:, tried > 0], tried[tried > 0])
+        return [Observed(x, None, y) for x, y in zip(counts.rows, fit_rows(counts), strict=True)]
 
 
 class Crossings:

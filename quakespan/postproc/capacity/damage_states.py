@@ -54,16 +54,21 @@ class Mechanism:
     fatal: frozenset[str] = frozenset()
     """The causes of collapse that are this demand's own."""
 
-    def reached(self, demands: Floats) -> Floats:
-        """The chance of each state or a worse one, along a new first axis."""
-        chances = np.array([state.capacity.cdf(demands) for state in self.states])
+    def reached(self, demands: Floats, lightest: int = 0) -> Floats:
+        """The chance of each state or a worse one, from the `lightest`, along a new first axis."""
+        chances = np.array([state.capacity.cdf(demands) for state in self.states[lightest:]])
         # A heavier state implies the lighter ones, even where their capacities' tails cross.
         for index in range(len(chances) - 1, 0, -1):
             chances[index - 1] = np.maximum(chances[index - 1], chances[index])
         return chances
 
+    def capacities(self, chances: Floats) -> Floats:
+        """The demands above which `reached` passes some uniform draws, along a new first axis."""
+        found = np.array([state.capacity.passed_above(chances) for state in self.states])
+        return np.minimum.accumulate(found[::-1])[::-1]
+
     def reached_given(self, demand: Demand, im: Floats, grid: Scores) -> Floats:
-        """The same, with a column for each intensity, given no collapse."""
+        """The chances of `reached`, with a column for each intensity, given no collapse."""
         values, chances = demand.outcomes(im, grid)
         return np.einsum("sij,ij->si", self.reached(values), chances)
 
@@ -81,4 +86,4 @@ class System:
 
     def reached(self, demands: Mapping[str, Floats]) -> Floats:
         """Each member's chance, along a new first axis."""
-        return np.array([each.reached(demands[each.edp])[state] for each, state in self.members])
+        return np.array([each.reached(demands[each.edp], state)[0] for each, state in self.members])

@@ -14,10 +14,10 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from quakespan.arrays import Flags, Floats
-from quakespan.postproc.censored import log_density
+from quakespan.postproc.demand.chain_likelihood import Likelihood
 
 # The map is straight, in log demand, between these quantiles of the demands.
 _KNOTS = np.array([0, 0.05, 0.17, 0.33, 0.5, 0.67, 0.83, 0.95, 1])
@@ -156,12 +156,15 @@ class Chains:
         found = (fitted[:, :1] + flat).reshape(*places.shape, -1)
         return np.where(np.isinf(places)[..., None], np.sign(places)[..., None] * _FAR, found)
 
-    def _varying(self, x: Floats, fitted: Floats, which: int) -> Floats:
-        """The scatter, or the rate of forgetting, at an `x` for each record."""
+    def _terms(self, x: Floats) -> Floats:
+        """That the logarithms of the scatter and of the rate of forgetting are linear in."""
         low, strong, high = self.span
         x = np.clip(x, low, high)
-        terms = np.column_stack([np.ones(x.size), x - (low + high) / 2, np.maximum(x - strong, 0)])
-        return np.exp(terms @ fitted[:, which : which + 3])
+        return np.column_stack([np.ones(x.size), x - (low + high) / 2, np.maximum(x - strong, 0)])
+
+    def _varying(self, x: Floats, fitted: Floats, which: int) -> Floats:
+        """The scatter, or the rate of forgetting, at an `x` for each record."""
+        return np.exp(self._terms(x) @ fitted[:, which : which + 3])
 
     def _kept(self, start: Floats, end: Floats, fitted: Floats) -> Floats:
         """The correlation between two intensities of a record."""
@@ -179,24 +182,16 @@ class Chains:
         )
         return low, high, scatter, kept
 
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        earlier = np.roll(self.x, 1, axis=1)
+        terms = (self._terms(x[self.made]) for x in (self.x, (earlier + self.x) / 2))
+        ends = self.low[:, self.made], self.high[:, self.made]
+        return Likelihood(self.made, self.x[self.made], ends, _TOP + 1, *terms)
+
     def _filter(self, fitted: Floats) -> tuple[Floats, Floats]:
-        """Each run's log likelihood and its surprise. A bounded run is followed by its moments."""
-        low, high, scatter, kept = self._bounds(fitted)
-        likelihood, surprise = np.zeros((2, *low.shape))
-        mean, variance = np.zeros((2, *low[:, :, 0].shape))
-        for run, made in enumerate(self.made.T):
-            mean = kept[:, :, run] * mean
-            deviation = np.sqrt(1 - kept[:, :, run] ** 2 * (1 - variance) + 1e-6)
-            a, b = ((each[:, :, run] - mean) / deviation for each in (low, high))
-            exact = self.low[:, :, run] == self.high[:, :, run]
-            piece = np.clip(self.low[:, :, run], 0, _TOP - 1).astype(int)
-            width = np.take_along_axis(fitted[:, _WIDTHS], piece[..., None], axis=1)
-            density = log_density(a) + width - np.log(deviation * scatter[:, :, run])
-            shift, left, bounded = a * exact[..., None], np.zeros(a.shape), ~exact & made
-            density[bounded], shift[bounded], left[bounded] = _truncated(a[bounded], b[bounded])
-            likelihood[:, :, run], surprise[:, :, run] = density * made[:, None], shift
-            mean, variance = mean + deviation * shift, deviation**2 * left
-        return likelihood[:, self.made], surprise[:, self.made]
+        chain = fitted[:, _SCATTER:_FORGETTING], fitted[:, _FORGETTING:]
+        return self._likelihood(fitted[:, :1], fitted[:, _WIDTHS], *chain)
 
     def fit(self) -> Fit:
         """By scoring, with the usual chain as a weak prior."""
@@ -205,20 +200,31 @@ class Chains:
             return replace(fewer, low=self.low[:, ::every], high=self.high[:, ::every]).fit()
         fitted, size = self._start.copy(), _DOUBT.size
         nudges = _NUDGE * np.eye(size, size + 1, 1)
+        shapes = (size, size), (int(self.made.sum()),), ()
+        found = Fit(fitted, *(np.empty((len(fitted), *shape)) for shape in shapes))
+        edps, chains = np.arange(len(fitted)), self
         for _ in range(40):
-            likelihood, surprise = self._filter(fitted[..., None] + nudges)
+            now, start = fitted[edps, :, None], self._start[edps, :, None]
+            likelihood, surprises = chains._filter(now + nudges)
             scores = (likelihood[..., 1:] - likelihood[..., :1]) / _NUDGE
             information = scores.transpose(0, 2, 1) @ scores + np.diag(_DOUBT**-2)
-            slope = scores.sum(axis=1) - (fitted - self._start) / _DOUBT**2
-            change = np.linalg.solve(information, slope[..., None])
+            slope = scores.sum(axis=1)[..., None] - (now - start) / _DOUBT[:, None] ** 2
+            change = np.linalg.solve(information, slope)
             change /= np.maximum(np.abs(change).max(axis=1, keepdims=True), 1)
-            tried = fitted[..., None] + change * _STEPS
-            strayed = np.sum(((tried - self._start[..., None]) / _DOUBT[:, None]) ** 2, axis=1)
-            merit = np.nan_to_num(self._filter(tried)[0].sum(axis=1), nan=-np.inf) - strayed / 2
-            fitted = tried[np.arange(len(tried)), :, merit.argmax(axis=1)]
-            if np.max(merit.max(axis=1) - merit[:, 0]) < 0.05:
+            tried = now + change * _STEPS
+            strayed = np.sum(((tried - start) / _DOUBT[:, None]) ** 2, axis=1)
+            merit = np.concatenate([likelihood[..., :1], chains._filter(tried[..., 1:])[0]], axis=2)
+            merit = np.nan_to_num(merit.sum(axis=1), nan=-np.inf) - strayed / 2
+            best = merit.argmax(axis=1)
+            latest = tried[np.arange(edps.size), :, best], information, surprises, merit.max(axis=1)
+            for whole, part in zip(found, latest, strict=True):
+                whole[edps] = part
+            if np.max(merit.max(axis=1) - merit[:, 0]) < 0.05 or not best.any():
                 break
-        return Fit(fitted, information, surprise[..., 0], merit.max(axis=1))
+            if not best.all():  # one that took no step never will
+                edps = edps[best > 0]
+                chains = self.take(edps.tolist())
+        return found
 
     def draw(self, fit: Fit, im: Floats, count: int, seed: int, scatters: bool) -> list[Drawn]:
         """So many ways in which each record may have gone through the levels `im`, given its runs.
@@ -252,8 +258,8 @@ class Chains:
             z = np.where(newer[:, None], at_runs[:, rows, before], z)
             left = self._kept(np.where(newer, self.x[rows, before], last), x, chain)
             right = self._kept(x, self.x[rows, after], chain) * (passed < made)[:, None]
-            mean, deviation = _between(z, left, at_runs[:, rows, after], right)
-            z, last = mean + deviation * noise(rows.size), x
+            back, forth, deviation = _pulls(left, right)
+            z, last = back * z + forth * at_runs[:, rows, after] + deviation * noise(rows.size), x
             found.append(level + z * self._varying(x, fitted, _SCATTER))
         mapped = np.stack(found, axis=2)
         return [_read(*each) for each in zip(self.scales, mapped, fitted, strict=True)]
@@ -264,14 +270,20 @@ class Chains:
         bounded = (self.low != self.high) & self.made
         ahead = np.roll(kept * self.made[..., None], -1, axis=2)
         runs = range(self.x.shape[1])
+        fixed = []
+        for run in runs:
+            edp, row = np.nonzero(bounded[:, :, run])
+            here = edp, row, run
+            fixed.append((edp, row, low[here], high[here], _pulls(kept[here], ahead[here])))
         for sweep in range(_SWEEPS):
             for run in runs[:: 1 if sweep % 2 else -1]:
-                edp, row = np.nonzero(bounded[:, :, run])
-                here, after = (edp, row, run), (edp, row, (run + 1) % len(runs))
-                mean, deviation = _between(z[edp, row, run - 1], kept[here], z[after], ahead[here])
-                a, b = (low[here] - mean) / deviation, (high[here] - mean) / deviation
+                edp, row, least, most, (back, forth, deviation) = fixed[run]
+                if not edp.size:
+                    continue
+                mean = back * z[edp, row, run - 1] + forth * z[edp, row, (run + 1) % len(runs)]
+                a, b = (least - mean) / deviation, (most - mean) / deviation
                 chance = ndtr(noises[(sweep + 7 * run) % len(noises)][edp, row])
-                z[here] = mean + deviation * _quantile(a, b, chance)
+                z[edp, row, run] = mean + deviation * _quantile(a, b, chance)
         return z
 
 
@@ -287,19 +299,10 @@ def _moved(likeliest: Floats, changes: Floats) -> Floats:
     )
 
 
-def _between(before: Floats, left: Floats, after: Floats, right: Floats) -> tuple[Floats, Floats]:
-    """The mean and deviation of a chain between two values, given its correlations."""
+def _pulls(left: Floats, right: Floats) -> tuple[Floats, Floats, Floats]:
+    """From a chain's correlations with two values: their weights in its mean, and its deviation."""
     a, b, both = 1 - left**2, 1 - right**2, np.maximum(1 - (left * right) ** 2, 1e-300)
-    return (left * b * before + right * a * after) / both, np.sqrt(a * b / both) + 1e-12
-
-
-def _truncated(a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
-    """Of a standard normal variable between two ends: the log of the chance, mean and variance."""
-    near, far = log_ndtr(np.minimum(b, -a)), log_ndtr(np.minimum(a, -b))
-    mass = near + np.log(np.maximum(-np.expm1(far - near), 1e-300))
-    at_a, at_b = (np.exp(np.minimum(log_density(x) - mass, 30)) for x in (a, b))
-    mean = np.clip(at_a - at_b, a, b)
-    return mass, mean, np.clip(1 + a * at_a - b * at_b - mean**2, 0, 1)
+    return left * b / both, right * a / both, np.sqrt(a * b / both) + 1e-12
 
 
 def _quantile(a: Floats, b: Floats, chance: Floats) -> Floats:

@@ -1,24 +1,32 @@
 """How EDPs vary together: the Nataf model, which joins their normal scores (Zhang, 9.3.2)."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
 from quakespan.postproc.demand.empirical import FEWEST_RUNS
 from quakespan.postproc.demand.runs import Sample
+from quakespan.postproc.demand.whole_bridge import Draws
 
 Correlation = Literal["ranks", "moments", "none"]
 
 
 _ROUNDING = 1e-8
+
+
+@cache
+def evenly_spread(dimensions: int, count: int) -> Floats:
+    from scipy.stats import qmc  # slow to import
+
+    points = qmc.Sobol(dimensions, seed=0).random(count)
+    return ndtri(np.clip(points.T, 1e-12, 1 - 1e-12))
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,9 @@ class Dependence:
     matrices: Floats
     repair: float = 0.0
     """The most that a coefficient was moved to make its matrix a possible one."""
+    _spread: dict[tuple[int, int], Draws] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @classmethod
     def fit(cls, sample: Sample, edps: Iterable[str], kind: Correlation = "ranks") -> Self:
@@ -56,6 +67,17 @@ class Dependence:
         """Scores with a row for each EDP, as each level would correlate them."""
         return self._roots @ independent
 
+    def spread(self, names: Sequence[str], im: Floats, count: int, spare: int = 0) -> Draws:
+        """Evenly spread draws, with axes for some EDPs, the intensities, and the draws.
+
+        They leave `spare` dimensions of `evenly_spread` for other uses.
+        """
+        if (count, spare) not in self._spread:
+            independent = evenly_spread(len(self.edps) + spare, count)[: len(self.edps)]
+            self._spread[count, spare] = Draws.of(self.correlate(independent))
+        rows = np.array([self.edps.index(name) for name in names])
+        return self._spread[count, spare].take(self.nearest(im), rows[:, None])
+
     def draw(self, im: Floats, random: np.random.Generator) -> dict[str, Floats]:
         """Correlated standard normal scores, one for each intensity."""
         z, nearest = random.standard_normal((len(self.edps), im.size)), self.nearest(im)
@@ -70,6 +92,8 @@ def demand_correlation(demands: ArrayLike, kind: Correlation = "ranks") -> Float
     From "ranks", zeros and broken parts need no special care. From "moments", the demands' own
     correlation is converted as if they were lognormal (Zhang, 9.16), which may need a repair.
     """
+    from scipy.stats import rankdata  # slow to import
+
     values = np.asarray(demands, dtype=float).T
     if values.ndim != 2 or not np.all(np.isfinite(values) & (values >= 0)):
         raise InputError("demands must be zero or more, with a row a run and a column an EDP")

@@ -1,6 +1,6 @@
 """The distribution of an EDP given intensity, among runs that did not collapse."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,10 +11,12 @@ from scipy.special import ndtr, ndtri
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
-from quakespan.postproc.counts import Chance, chance_given_intensity
+from quakespan.postproc.counts import Chance, chance_given_intensity, chances_given_intensity
+from quakespan.postproc.demand.joints import Joints, between
 
 FEWEST_RUNS = 3
 """At one level, for that level to say anything of a distribution."""
+ALMOST_ONE = 1 - 1e-9
 
 Quantiles = Callable[[Floats, Floats], Floats]
 """From intensities and standard normal scores, which broadcast together, to demands."""
@@ -57,7 +59,7 @@ class Demand:
         if np.isinf(self.ceiling):
             return self.body(im, z)
         within = ndtr(z) / np.maximum(1 - self.broken(im), 1e-300)
-        intact = np.minimum(self.body(im, ndtri(np.clip(within, 1e-9, 1 - 1e-9))), self.ceiling)
+        intact = np.minimum(self.body(im, ndtri(np.clip(within, 1e-9, ALMOST_ONE))), self.ceiling)
         return np.where(within < 1, intact, self.ceiling)
 
 
@@ -77,20 +79,63 @@ def empirical_demand(im: ArrayLike, values: ArrayLike, ceiling: float = np.inf) 
     no lognormal follows.
     """
     levels, demands = checked_runs(im, values)
-    intact = demands < ceiling
-    samples = {x: np.sort(each) for x, each in by_level(levels[intact], demands[intact]).items()}
-    samples = {x: each for x, each in samples.items() if each.size >= FEWEST_RUNS} or samples
-    samples = samples or {levels.min(): np.array([ceiling])}
-    sizes = np.array([each.size for each in samples.values()])
-    starts, pooled = np.cumsum(sizes) - sizes, np.concatenate(list(samples.values()))
+    return EmpiricalDemands(levels, {"": demands}, {"": ceiling})[""]
 
-    def at_stripe(index: np.ndarray, z: Floats) -> Floats:
-        rank = np.minimum((ndtr(z) * sizes[index]).astype(int), sizes[index] - 1)
-        return pooled[starts[index] + rank]
 
-    return with_fracture(
-        joined_stripes(np.array(list(samples)), at_stripe), levels, demands, ceiling
-    )
+class EmpiricalDemands(Mapping[str, Demand]):
+    """The empirical models of EDPs that share their runs. Arrays have a row for each EDP."""
+
+    def __init__(
+        self, im: Floats, demands: Mapping[str, Floats], ceilings: Mapping[str, float]
+    ) -> None:
+        self.rows = {name: row for row, name in enumerate(demands)}
+        self.ceilings = np.array([ceilings[name] for name in demands], dtype=float)
+        order = np.argsort(im, kind="stable")
+        values = np.array([*demands.values()]).reshape(-1, im.size).take(order, axis=1)
+        values = np.minimum(values, self.ceilings[:, None])
+        levels, starts, runs = np.unique(im[order], return_index=True, return_counts=True)
+        for start, end in pairwise([*starts.tolist(), im.size]):
+            values[:, start:end].sort()
+        intact = np.add.reduceat(values < self.ceilings[:, None], starts, axis=1, dtype=np.intp)
+        most = intact.max(axis=1, keepdims=True)
+        known = intact >= np.where(most >= FEWEST_RUNS, FEWEST_RUNS, 1)
+        known[:, :1] |= most == 0  # where all broke, the ceiling stands for the intact ones
+        self._pooled, self._sizes = values.ravel(), np.maximum(intact, 1.0)
+        self._starts = starts + im.size * np.arange(len(values))[:, None]
+        self._levels, self._known = levels, known
+        self.joints = Joints(levels, known, self._pooled[self._starts + intact // 2])
+        self.broken: dict[int, Chance] = {}
+        if (rows := np.flatnonzero(intact.sum(axis=1) < im.size)).size:
+            tried = runs.astype(float)
+            fits = chances_given_intensity(levels, tried - intact[rows], tried)
+            self.broken = dict(zip(rows.tolist(), fits, strict=True))
+
+    def at_stripes(self, rows: np.ndarray | int, stripes: np.ndarray, chances: Floats) -> Floats:
+        """Quantiles of the intact parts, at chances under one. The arguments broadcast together."""
+        cells = rows * self._levels.size + stripes
+        ranks = (chances * self._sizes.take(cells)).astype(np.intp)
+        return self._pooled.take(ranks + self._starts.take(cells))
+
+    def table(self, rows: np.ndarray, chances: Floats) -> Floats:
+        """The same for some EDPs, with further axes for all the stripes and for the chances."""
+        ranks = (chances * self._sizes[rows, :, None]).astype(np.intp)
+        return self._pooled.take(ranks + self._starts[rows, :, None])
+
+    def __getitem__(self, name: str) -> Demand:
+        row = self.rows[name]
+        stripes = np.flatnonzero(self._known[row])
+
+        def at_stripe(index: np.ndarray, z: Floats) -> Floats:
+            return self.at_stripes(row, stripes[index], np.minimum(ndtr(z), ALMOST_ONE))
+
+        body = joined_stripes(self._levels[stripes], at_stripe)
+        return Demand(body, float(self.ceilings[row]), self.broken.get(row, np.zeros_like))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
 
 
 def by_level(im: Floats, values: Floats) -> dict[float, Floats]:
@@ -111,41 +156,18 @@ def with_fracture(body: Quantiles, im: Floats, values: Floats, ceiling: float) -
 
 
 def joined_stripes(levels: Floats, at_stripe: Callable[[np.ndarray, Floats], Floats]) -> Quantiles:
-    """Quantiles at any intensity from those at `levels`, by power laws between neighbours.
-
-    Outside the levels, the medians of the nearest two set the power. Below them it is at least
-    one: weak shaking leaves a bridge linear, or inside its gaps.
-    """
-    medians = at_stripe(np.arange(levels.size), np.zeros(levels.size))
-    logs = np.log(levels)
-    powers = np.ones(1)
-    if levels.size > 1:
-        known = (medians[1:] > 0) & (medians[:-1] > 0)
-        powers = np.where(known, np.diff(np.log(np.maximum(medians, 1e-300))) / np.diff(logs), 1.0)
-    below, above = max(powers[0], 1.0), max(powers[-1], 0.0)
+    """Quantiles at any intensity from those at `levels`."""
+    every = np.arange(levels.size)
+    medians = at_stripe(every, np.zeros(levels.size))
+    joints = Joints(levels, np.ones((1, levels.size), dtype=bool), medians[None])
 
     def quantiles(im: Floats, z: Floats) -> Floats:
-        log_im = np.log(im)
-        place = np.interp(log_im, logs, np.arange(levels.size))
-        left = place.astype(int)
-        share = place - left
-        right = np.minimum(left + 1, levels.size - 1)
+        left, right, share, growth = (each[0] for each in joints.at(im))
         if im.ndim == z.ndim == 2 and im.shape[1] == z.shape[0] == 1:  # a grid, which shares scores
-            table = at_stripe(np.arange(levels.size)[:, None], z)
+            table = at_stripe(every[:, None], z)
             low, high = table[left[:, 0]], table[right[:, 0]]
         else:
             low, high = at_stripe(left, z), at_stripe(right, z)
-        inside = between(low, high, share)
-        outside = below * np.minimum(log_im - logs[0], 0) + above * np.maximum(log_im - logs[-1], 0)
-        return inside * np.exp(np.minimum(outside, 50))
+        return between(low, high, share) * growth
 
     return quantiles
-
-
-def between(low: Floats, high: Floats, share: Floats) -> Floats:
-    """By a power law; by a straight line where an end is zero, which no power law passes."""
-    positive = low * high > 0
-    if positive.all():
-        return low * np.exp(share * np.log(high / low))
-    ratio = np.where(positive, high / np.where(positive, low, 1), 1)
-    return np.where(positive, low * ratio**share, np.maximum(low + share * (high - low), 0))

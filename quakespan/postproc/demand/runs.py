@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 
 from quakespan.arrays import Flags, Floats
 from quakespan.errors import FitError
-from quakespan.postproc.demand.empirical import FEWEST_RUNS, between
+from quakespan.postproc.demand.empirical import FEWEST_RUNS
+from quakespan.postproc.demand.joints import between
 from quakespan.store.runs import UNFINISHED, EdpColumn, Status
 
 Policy = Literal["exclude", "collapse"]
@@ -80,16 +82,24 @@ class Sample:
             way=self.way[rows],
         )
 
-    def copies(self, resample: Resample | None) -> Integers:
-        """Of each run. A resample takes one of the ways, and so shows how far they differ."""
+    @cached_property
+    def _rows_of_ways(self) -> list[Integers]:
+        return [np.flatnonzero(self.way == way) for way in range(self.ways)]
+
+    def drawn(self, resample: Resample | None) -> tuple[Integers, Integers]:
+        """The rows that count, and how often each does.
+
+        A resample takes one of the ways, and so shows how far they differ.
+        """
         if resample is None:
-            return np.ones(self.im.size, dtype=np.intp)
-        return resample.times[self.recording] * (self.way == resample.number % self.ways)
+            return np.arange(self.im.size), np.ones(self.im.size, dtype=np.intp)
+        rows = self._rows_of_ways[resample.number % self.ways]
+        return rows, resample.times[self.recording[rows]]
 
     def standing(self, resample: Resample | None = None) -> Self:
         """The runs that did not collapse, as they are or as a resample draws them."""
-        rows = np.repeat(np.arange(self.im.size), ~self.collapsed * self.copies(resample))
-        return self.take(rows)
+        rows, copies = self.drawn(resample)
+        return self.take(np.repeat(rows, ~self.collapsed[rows] * copies))
 
     def require_stripes(self) -> None:
         runs = np.unique(self.im, return_counts=True)[1]

@@ -11,7 +11,7 @@ import numpy as np
 
 from quakespan.arrays import Flags, Floats, interpolation_weights
 from quakespan.postproc.capacity.damage_states import Mechanism
-from quakespan.postproc.demand.runs import Integers, Resample, Sample
+from quakespan.postproc.demand.runs import Resample, Sample
 
 _ENDED_A_GROUP, _MOST_GROUPS = 15, 20
 
@@ -43,30 +43,36 @@ class EndedRuns:
         kept = np.flatnonzero(np.isin(place, place[runs.collapsed]))
         self._runs = runs = runs.take(kept)
         self._starts, self._group = np.unique(place[kept], True, True)[1:]
-        self._orders: list[tuple[Integers, Flags, Floats]] = []
+        orders, knowns, reached = [], [], [np.empty((0, kept.size))]
         for each in mechanisms:
             demand, known = own_demands(runs, each)
-            order = np.lexsort((known, demand, self._group))
-            self._orders.append((order, known[order], each.reached(demand[order])))
+            orders.append(order := np.lexsort((known, demand, self._group)))
+            knowns.append(known[order])
+            reached.append(each.reached(demand[order]))
+        # A row for each mechanism, with the runs in the order of its demands; then for each state.
+        self._orders = np.array(orders, dtype=np.intp).reshape(len(mechanisms), kept.size)
+        self._known = np.array(knowns, dtype=bool).reshape(self._orders.shape)
+        self._reached = np.vstack(reached)
+        self._owners = np.array([i for i, x in enumerate(mechanisms) for _ in x.states], np.intp)
 
     def at(self, im: Floats, causes: Sequence[str], resample: Resample | None = None) -> Endings:
-        runs, weights = self._runs, self._runs.copies(resample).astype(float)
+        runs, weights = self._runs, self._runs.drawn(resample)[1].astype(float)
         ended = weights * runs.collapsed
         if not ended.any():
-            states = np.zeros((sum(len(x[2]) for x in self._orders), im.size))
+            states = np.zeros((self._owners.size, im.size))
             return Endings(states, states, np.zeros((len(causes), im.size)))
         fallen, standing = self._sum(ended), self._sum(weights - ended)
-        seen, further = [np.empty((0, fallen.size))], [np.empty((0, fallen.size))]
-        for order, known, reached in self._orders:
-            of_standing = self._sum(reached * (weights - ended)[order])
-            of_all = self._sum(reached * self._handed_on(weights[order], known))
-            usual = of_standing / np.maximum(standing, 1e-9)
-            chance = (of_all - of_standing) / np.maximum(fallen, 1e-9)
-            seen.append(self._sum(reached * ended[order]) / np.maximum(fallen, 1e-9))
-            further.append((chance - usual) / np.maximum(1 - usual, 1e-9))
+        handed = self._handed_on(weights[self._orders], self._known)
+        of_standing, of_ended, of_all = (
+            self._sum(self._reached * each[self._owners])
+            for each in ((weights - ended)[self._orders], ended[self._orders], handed)
+        )
+        usual = of_standing / np.maximum(standing, 1e-9)
+        chance = (of_all - of_standing) / np.maximum(fallen, 1e-9)
+        further = (chance - usual) / np.maximum(1 - usual, 1e-9)
         shares = self._sum(np.equal.outer(np.array(causes, dtype=object), runs.cause) * ended)
         levels = self._sum(ended * np.log(runs.im))[fallen > 0] / fallen[fallen > 0]
-        found = np.vstack(seen), np.vstack(further), shares / np.maximum(fallen, 1e-9)
+        found = of_ended / np.maximum(fallen, 1e-9), further, shares / np.maximum(fallen, 1e-9)
         between = interpolation_weights(np.log(im), levels)
         return Endings(*(np.clip(rows[:, fallen > 0], 0, 1) @ between for rows in found))
 
@@ -78,8 +84,8 @@ class EndedRuns:
         group = self._group
 
         def later(values: Floats) -> Floats:
-            return np.cumsum(self._sum(values))[group] - np.cumsum(values)
+            return np.cumsum(self._sum(values), axis=1)[:, group] - np.cumsum(values, axis=1)
 
         hands = ~known & (later(weights * known) > 0.5)
         growth = np.log1p(hands * weights / np.maximum(later(weights), 1))
-        return ~hands * weights * np.exp(self._sum(growth)[group] - later(growth))
+        return ~hands * weights * np.exp(self._sum(growth)[:, group] - later(growth))

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from quakespan.arrays import Floats
 from quakespan.postproc.counts import Chance
-from quakespan.postproc.demand.empirical import Demand, Scores, scores
+from quakespan.postproc.demand.empirical import Demand, scores
 from quakespan.postproc.distributions import Distribution
 from quakespan.postproc.hazard.curves import Hazard
 
@@ -21,7 +21,8 @@ def demand_hazard(
 ) -> Floats:
     """The annual rate at which an EDP reaches each threshold. A collapse reaches them all."""
     bins = hazard.bins()
-    return bins.rate @ exceedance(demand, bins.im, scores(), thresholds, collapse(bins.im))
+    outcomes = demand.outcomes(bins.im, scores())
+    return annual_exceedance(outcomes, thresholds, collapse(bins.im), bins.rate)
 
 
 def deaggregate(chance: Chance, hazard: Hazard, edges: ArrayLike) -> Floats:
@@ -38,16 +39,23 @@ def shares_below(rates: Floats, im: Floats, limits: ArrayLike) -> Floats:
     return np.asarray(np.interp(np.asarray(limits, dtype=float), edges, running))
 
 
-def exceedance(
-    demand: Demand, im: Floats, grid: Scores, thresholds: ArrayLike, fallen: Floats
-) -> Floats:
+def exceedance(outcomes: tuple[Floats, Floats], thresholds: ArrayLike, fallen: Floats) -> Floats:
     """The chance of reaching each threshold, with a row for each intensity (Zhang, 6.11)."""
-    values, chances = demand.outcomes(im, grid)
+    return fallen[:, None] + (1 - fallen[:, None]) * _beyond(*outcomes, thresholds)
+
+
+def annual_exceedance(
+    outcomes: tuple[Floats, Floats], thresholds: ArrayLike, fallen: Floats, rates: Floats
+) -> Floats:
+    """The same, summed over earthquakes that come at some `rates`."""
+    values, weights = outcomes[0], outcomes[1] * (rates * (1 - fallen))[:, None]
+    return rates @ fallen + _beyond(values.reshape(1, -1), weights, thresholds)[0]
+
+
+def _beyond(values: Floats, weights: Floats, thresholds: ArrayLike) -> Floats:
+    """The weight of each row's values that reach each threshold."""
     limits = np.atleast_1d(np.asarray(thresholds, dtype=float))
-    order, width = np.argsort(limits), limits.size + 1
-    cell = (
-        np.searchsorted(limits[order], values, side="right") + width * np.arange(im.size)[:, None]
-    )
-    within = np.bincount(cell.ravel(), chances.ravel(), width * im.size).reshape(-1, width)
-    beyond = np.cumsum(within[:, :0:-1], axis=1)[:, ::-1][:, np.argsort(order)]
-    return fallen[:, None] + (1 - fallen[:, None]) * beyond
+    order, width, rows = np.argsort(limits), limits.size + 1, len(values)
+    cell = np.searchsorted(limits[order], values, side="right") + width * np.arange(rows)[:, None]
+    within = np.bincount(cell.ravel(), weights.ravel(), width * rows).reshape(-1, width)
+    return np.cumsum(within[:, :0:-1], axis=1, dtype=float)[:, ::-1][:, np.argsort(order)]

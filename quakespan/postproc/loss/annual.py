@@ -7,10 +7,10 @@ import numpy as np
 
 from quakespan.arrays import Floats
 from quakespan.errors import FitError
-from quakespan.postproc.capacity.damage_states import Cost, Mechanism
+from quakespan.postproc.capacity.damage_states import Mechanism
 from quakespan.postproc.demand.correlation import Dependence
 from quakespan.postproc.demand.empirical import Scores
-from quakespan.postproc.demand.whole_bridge import Response
+from quakespan.postproc.demand.whole_bridge import Draws, Given, Response, batches
 from quakespan.postproc.hazard.curves import Bins
 from quakespan.postproc.loss.rebuilding import Rebuilding
 
@@ -25,12 +25,18 @@ def repairs_given_intensity(
     response: Response, mechanisms: Sequence[Mechanism], im: Floats, grid: Scores
 ) -> Floats:
     """The mean cost of mending each mechanism, if the bridge stands, however much that is."""
-    repairs = np.zeros((len(mechanisms), im.size))
-    for index, mechanism in enumerate(mechanisms):
-        parts = [response.demands[name].outcomes(im, grid) for name in mechanism.components]
-        values, chances = (np.hstack(each) for each in zip(*parts, strict=True))
-        reached = np.einsum("sij,ij->si", mechanism.reached(values), chances)
-        repairs[index] = mechanism.cost_increments @ reached
+    return mean_repairs(response.given(im), mechanisms, grid)
+
+
+def mean_repairs(given: Given, mechanisms: Sequence[Mechanism], grid: Scores) -> Floats:
+    repairs = np.zeros((len(mechanisms), given.im.size))
+    for index, each in enumerate(mechanisms):
+        increments = each.cost_increments
+        lightest = int(np.argmax(increments != 0))  # of those that cost anything
+        for part in batches(len(each.components), given.im.size * grid.z.size):
+            values, chances = given.outcomes(each.components[part], grid)
+            reached = np.einsum("seij,eij->si", each.reached(values, lightest), chances)
+            repairs[index] += increments[lightest:] @ reached
     return repairs
 
 
@@ -92,42 +98,52 @@ def simulate_years(
         size = min(remaining, _BATCH)
         remaining -= size
         im = random.choice(bins.im, size, p=bins.rate / bins.rate.sum())
-        z = dependence.draw(im, random)
-        repairs = draw_repairs(response, mechanisms, rebuilding, im, z, random)
+        earthquakes = Earthquakes(mechanisms, rebuilding, im, dependence.draw(im, random), random)
+        repairs = earthquakes.repairs(response)
         rebuilt = _draw(np.full(size, rebuilding.cost.mean), rebuilding.cost.cov, random)
         fallen = (random.random(size) < response.collapse(im)) | np.isinf(repairs)
         np.add.at(losses, random.integers(years, size=size), np.where(fallen, rebuilt, repairs))
     return SimulatedYears(losses)
 
 
-def draw_repairs(
-    response: Response,
-    mechanisms: Sequence[Mechanism],
-    rebuilding: Rebuilding,
-    im: Floats,
-    z: Mapping[str, Floats],
-    random: np.random.Generator,
-) -> Floats:
-    """The cost of each earthquake that the bridge survives, given its demands' normal scores.
+class Earthquakes:
+    """All that is left to chance in some earthquakes: demands' scores `z`, capacities and costs."""
 
-    It is infinite where the bridge is replaced instead.
-    """
-    repairs = np.zeros(im.size)
-    for mechanism in mechanisms:
-        demands = [response.demands[x].quantile(im, z[x]) for x in mechanism.components]
-        repairs += _repair(mechanism, np.concatenate(demands), random).reshape(-1, im.size).sum(0)
-    if leaning := rebuilding.demolition:
-        drift = response.demands[leaning.edp].quantile(im, z[leaning.edp])
-        repairs[random.random(im.size) < leaning.reached(drift)[0]] = np.inf
-    return np.where(repairs > rebuilding.limit, np.inf, repairs)
+    def __init__(
+        self,
+        mechanisms: Sequence[Mechanism],
+        rebuilding: Rebuilding,
+        im: Floats,
+        z: Mapping[str, Floats],
+        random: np.random.Generator,
+    ) -> None:
+        self.im, self._limit = im, rebuilding.limit
+        self._groups: list[tuple[Sequence[str], Draws, Floats, Floats]] = []
+
+        def add(names: Sequence[str], capacities: Floats, costs: Floats) -> None:
+            draws = Draws.of(np.array([z[name] for name in names])[..., None])
+            self._groups.append((names, draws, capacities, costs))
+
+        for each in mechanisms:
+            shape = len(each.components), im.size
+            capacities = each.capacities(random.random(shape))
+            means, covs = np.array([(x.cost.mean, x.cost.cov) for x in each.states]).T
+            scatter = covs[:, None, None] * random.standard_normal(shape)
+            add(each.components, capacities, means[:, None, None] * np.maximum(1 + scatter, 0))
+        if leaning := rebuilding.demolition:
+            add([leaning.edp], leaning.capacities(random.random((1, im.size))), np.array([np.inf]))
+
+    def repairs(self, response: Response) -> Floats:
+        """The cost of each that the bridge survives. It is infinite where that is replaced."""
+        given, repairs = response.given(self.im), np.zeros(self.im.size)
+        for names, draws, capacities, costs in self._groups:
+            demands = given.quantiles(names, draws)[..., 0]
+            paid = np.zeros(demands.shape)
+            for capacity, cost in zip(capacities, costs, strict=True):
+                paid = np.where(demands > capacity, cost, paid)
+            repairs += paid.sum(axis=0)
+        return np.where(repairs > self._limit, np.inf, repairs)
 
 
-def _repair(mechanism: Mechanism, demand: Floats, random: np.random.Generator) -> Floats:
-    state = np.sum(random.random(demand.size) < mechanism.reached(demand), axis=0)
-    costs = [Cost(), *(each.cost for each in mechanism.states)]
-    means, covs = np.array([(cost.mean, cost.cov) for cost in costs]).T
-    return _draw(means[state], covs[state], random)
-
-
-def _draw(mean: Floats, cov: Floats | float, random: np.random.Generator) -> Floats:
+def _draw(mean: Floats, cov: float, random: np.random.Generator) -> Floats:
     return mean * np.maximum(1 + cov * random.standard_normal(mean.size), 0)

@@ -10,9 +10,8 @@ from scipy.special import ndtr
 from quakespan.arrays import Floats
 from quakespan.postproc.capacity.damage_states import Cost, Mechanism
 from quakespan.postproc.censored import log_density
-from quakespan.postproc.demand.correlation import Dependence
-from quakespan.postproc.demand.whole_bridge import Response
-from quakespan.postproc.fragility.system import evenly_spread
+from quakespan.postproc.demand.correlation import Dependence, evenly_spread
+from quakespan.postproc.demand.whole_bridge import Response, batches
 
 BEYOND_REPAIR, DEMOLITION = "replaced, as beyond repair", "demolished, for residual drift"
 _MOST_LEVELS = 120
@@ -62,25 +61,26 @@ class Rebuilding:
         """By evenly spread draws of the demands and states. The costs' scatter needs none."""
         at = im[:: 1 + im.size // (_MOST_LEVELS + 1)]
         size, count = len(dependence.edps), sum(len(each.components) for each in mechanisms)
-        scores = evenly_spread(size + count, draws)
-        z, chances = dependence.correlate(scores[:size]), iter(ndtr(scores[size:]))
+        given, chances = response.given(at), ndtr(evenly_spread(size + count, draws)[size:, None])
 
-        def demand(name: str) -> Floats:
-            own = z[dependence.nearest(at), dependence.edps.index(name)]
-            return response.demands[name].quantile(at[:, None], own)
+        def demands(names: Sequence[str]) -> Floats:
+            return given.quantiles(names, dependence.spread(names, at, draws, count))
 
         mean, variance = np.zeros((2, len(mechanisms), at.size, draws))
         closed, kept = np.zeros((at.size, draws)), np.ones((at.size, draws))
         for index, each in enumerate(mechanisms):
             rows = [(x.cost.mean, (x.cost.mean * x.cost.cov) ** 2, x.days) for x in each.states]
             costs, variances, closures = np.array([(0.0, 0.0, 0.0), *rows]).T
-            for name in each.components:
-                state = np.sum(next(chances) < each.reached(demand(name)), axis=0)
-                mean[index] += costs[state]
-                variance[index] += variances[state]
-                closed = np.maximum(closed, closures[state])
+            own, chances = np.split(chances, [len(each.components)])
+            capacities = each.capacities(own)
+            for part in batches(len(own), at.size * draws):
+                passed = demands(each.components[part]) > capacities[:, part]
+                state = passed.sum(axis=0, dtype=np.int16).astype(np.intp)
+                mean[index] += costs.take(state).sum(axis=0)
+                variance[index] += variances.take(state).sum(axis=0)
+                closed = np.maximum(closed, closures.take(state).max(axis=0))
         if self.demolition:
-            kept -= self.demolition.reached(demand(self.demolition.edp))[0]
+            kept -= self.demolition.reached(demands([self.demolition.edp])[0])[0]
         deviation = np.sqrt(variance.sum(axis=0)) + 1e-12 * self.limit
         room = np.clip((self.limit - mean.sum(axis=0)) / deviation, -30, 30)
         spent = kept * (mean * ndtr(room) - variance / deviation * np.exp(log_density(room)))
