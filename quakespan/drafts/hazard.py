@@ -42,8 +42,10 @@ class HazardFile(NamedTuple):
             held = dict.fromkeys(x.measure for x in _stated(self.path, "PGA", self.years))
         apart = {x: abs(math.log(own / period)) for x in held if (own := _period_of(x))}
         if held and not apart:
-            what = f"the periods of its {first}" if (first := next(iter(held))) else "its measure"
-            raise InputError(f'{self.path}: does not state {what}; name it, as in --im "Sa(1.0)"')
+            first = next(iter(held))
+            what = f"the periods of its {first}" if first else "its measure"
+            example = "AvgSa(0.2,2.0)" if first == "AvgSa" else f"{first or 'Sa'}(1.0)"
+            raise InputError(f'{self.path}: does not state {what}; name it, as in --im "{example}"')
         return min(apart, key=apart.__getitem__, default="PGA")
 
 

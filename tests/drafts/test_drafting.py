@@ -173,6 +173,8 @@ def test_an_edited_file_is_never_overwritten(unsolved, command):
         ("PGA [g],rate\n0.1,0.01\n1,1e-4\n", {}, "PGA"),
         ("PGV [cm/s],rate\n10,0.01\n100,1e-4\n", {}, "PGV"),
         ("0.1,0.01\n1,1e-4\n", {"im": "Sa(2.0)"}, "Sa(2.0)"),
+        ("RotD50(1.0) [g],rate\n0.1,0.01\n1,1e-4\n", {}, "RotD50(1)"),
+        ("PGA,rate 16th,rate 84th\n0.1,0.01,0.02\n1,1e-4,2e-4\n", {"curve": "84th"}, "PGA"),
         ("PGA,probability\n0.1,0.5\n1,0.02\n", {"years": 50}, "PGA"),
         ("name,lon,lat,0.1,1\nA,0,0,.01,1e-4\nB,1,1,.1,.001\n", {"im": "PGA", "site": 2}, "PGA"),
     ],
