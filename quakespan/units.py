@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from quakespan.keeping import kept
+
 GRAVITY = 9.80665
 MPA = 1000.0  # kPa
 """One g, in m/s2."""
@@ -40,7 +42,7 @@ _UNIT = re.compile(rf"{_FACTOR}(?:\s*[*/]\s*{_FACTOR}){{0,4}}")
 
 @cache
 def _registry() -> Any:
-    import pint  # half a second, which files of bare numbers need not pay
+    import pint  # a second or more, which only a unit that is new to the cache need pay
 
     registry: Any = pint.UnitRegistry()
     registry.define("psf = force_pound / foot**2")
@@ -52,6 +54,10 @@ def _registry() -> Any:
 @cache
 def unit_factor(unit: str, kind: str) -> float:
     """What one `unit` is in the internal unit of `kind`."""
+    return kept("units", (unit, kind), lambda: _converted(unit, kind))
+
+
+def _converted(unit: str, kind: str) -> float:
     inside, example = _KINDS[kind]
     mend = f'write a {kind} such as "{example}"'
     spelt = unit.replace("²", "2").replace("³", "3").replace("⁴", "4")

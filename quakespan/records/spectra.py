@@ -5,8 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import expm
-from scipy.signal import lfilter
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
@@ -27,6 +25,9 @@ def oscillator(acceleration: Floats, dt: float, period: float, damping: float) -
     Exact for ground acceleration that is linear between samples, and rises from zero during the
     step before the first (Nigam and Jennings 1969).
     """
+    from scipy.linalg import expm
+    from scipy.signal import lfilter  # slow to import
+
     step = math.tau / period * dt
     # The state is pseudo-acceleration, its rate, the ground's acceleration and its change.
     rates = [[0, step, 0, 0], [-step, -2 * damping * step, -step, 0], [0, 0, 0, 1], [0, 0, 0, 0]]

@@ -1,14 +1,17 @@
 """From a study's `[records]` to the records that are run: read, processed, selected, matched."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from quakespan.errors import InputError, suggest
+from quakespan.keeping import kept_from
 from quakespan.postproc.demand.empirical import FEWEST_RUNS
 from quakespan.records.cautions import listed, record_cautions
 from quakespan.records.formats.source import Given
@@ -18,8 +21,9 @@ from quakespan.records.preparation.fitting import Fitting
 from quakespan.records.preparation.flatfiles import Flatfile, read_flatfile
 from quakespan.records.preparation.pools import Pool
 from quakespan.records.preparation.selection import Selection, select
-from quakespan.records.reading.files import find_files
+from quakespan.records.reading.files import MOST_FILES, find_files
 from quakespan.records.reading.paths import is_named, read_records, read_suite_table
+from quakespan.records.reading.suite_table import MOST_TABLE_MEGABYTES, read_entries
 from quakespan.records.record import Record
 from quakespan.records.recordings import by_recording, horizontals, with_other_channels
 from quakespan.records.suite import Aim, Suite, check_suite
@@ -27,7 +31,8 @@ from quakespan.schema import KeyFault, at_key
 from quakespan.study.aims import Aims
 from quakespan.study.keys.records.suite import RecordKeys
 from quakespan.study.keys.records.target import seconds
-from quakespan.textfile import beside
+from quakespan.tabular import read_sheet
+from quakespan.textfile import beside, user_path
 
 _LEFT_OUT = "The vertical channels of recordings are left out"
 
@@ -44,6 +49,39 @@ class Preparation:
         return self.aims.keys
 
     def suite(self) -> Suite:
+        """It is kept until a key, a target or one of its files changes."""
+        keys, aims = self.keys, self.aims
+        anchor = keys.selection.anchor if keys.selection else None
+        periods = aims.selected_periods, seconds(anchor, aims.first_period) if anchor else None
+        try:
+            files = list(self._sources())
+        except (InputError, OSError, ValueError):  # reading them will say what is wrong
+            return self._prepared()
+        inputs = keys, sorted(self.others), aims.each, list(aims.levels), periods
+        return kept_from(files, "suites", inputs, self._prepared)
+
+    def _sources(self) -> Iterator[Path]:
+        """Every file that the records may be read from, and some that are only near them."""
+        keys, folder = self.keys, self.aims.folder
+        if keys.flatfile:
+            yield beside(folder, keys.flatfile)
+        places = find_files(keys.files, folder)
+        for place in places:
+            inside = sorted(islice(place.rglob("*"), MOST_FILES)) if place.is_dir() else [place]
+            if len(inside) == MOST_FILES:
+                raise InputError(f"{place}: has too many files to watch")
+            yield from filter(Path.is_file, inside)
+        for parent in dict.fromkeys(place.parent for place in places):
+            yield from sorted(parent.glob("*.[xX][mM][lL]"))  # of the stations
+        if keys.table:
+            yield (table := beside(folder, keys.table))
+            sheet = read_sheet(table, MOST_TABLE_MEGABYTES)
+            entries = read_entries(sheet, Given(**keys.given), keys.hazard_levels or {})
+            named = (table.parent / user_path(x.file.replace("\\", "/")) for x in entries)
+            for parent in dict.fromkeys(each.parent for each in named):
+                yield from sorted(filter(Path.is_file, parent.glob("*")))
+
+    def _prepared(self) -> Suite:
         keys = self.keys
         source = "table" if keys.table else "files" if keys.files or keys.flatfile else "suite"
         with at_key(source):

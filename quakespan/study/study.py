@@ -1,5 +1,6 @@
 """A study, read and checked."""
 
+import pickle
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
@@ -14,6 +15,7 @@ from quakespan.analysis.history import edp_columns, own_causes
 from quakespan.analysis.workers.jobs import Variant
 from quakespan.analysis.workers.sandbox import call_once
 from quakespan.errors import InputError
+from quakespan.keeping import kept
 from quakespan.models.assembly import build_column, piers_of
 from quakespan.models.core.recorded import RecordedModel
 from quakespan.models.core.responses import ALONG
@@ -342,7 +344,11 @@ class Study:
     @cached_property
     def first_period(self) -> float:
         """The period of the mode that moves the most mass along the bridge."""
-        return call_once("static.modes.main_mode", self.model).period
+        return kept(
+            "periods",
+            pickle.dumps(self.model),
+            lambda: float(call_once("static.modes.main_mode", self.model).period),
+        )
 
     def _measure(self, name: str) -> Measure:
         return parse_measure(name, self.first_period if needs_period(name) else None)

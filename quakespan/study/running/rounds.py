@@ -9,22 +9,25 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from quakespan.analysis.plans.traces import Lookup, Survey, Trace, survey
-from quakespan.postproc.assessment.placing import Placer, Slot
+from quakespan.keeping import kept
+from quakespan.postproc.assessment.placing import Errors, Placer, Slot
 from quakespan.postproc.assessment.placing_stripes import StripePlacer
 from quakespan.postproc.demand.runs import Sample
-from quakespan.report.content import Placement
 from quakespan.report.writing import writing
 from quakespan.store.results import Results
 from quakespan.store.runs import UNFINISHED, Label, Run
 from quakespan.study.keys.plan import MOST_RUNS
 from quakespan.study.study import Study
+
+if TYPE_CHECKING:
+    from quakespan.report.content import Placement
 
 FILE_NAME = "rounds.json"
 """Names the runs of the rounds under way, so that a study resumes as it would have gone on."""
@@ -35,6 +38,27 @@ class _Noted(NamedTuple):
     record: str
     sample: int
     scale: float
+
+
+class _Choices:
+    """What a placer chooses. That is kept, so a later command on the same runs fits nothing."""
+
+    def __init__(self, placer: Placer | StripePlacer) -> None:
+        self._placer = placer
+        self._inputs = type(placer).__name__, [getattr(placer, x.name) for x in fields(placer)]
+
+    def round(self, left: int) -> list[tuple[int, float]]:
+        if left <= 0:
+            return []
+        return kept("rounds", (self._inputs, left), lambda: self._placer.choose(left))
+
+    def ending(self) -> tuple[Errors | None, bool]:
+        """The errors that are left, and whether it would go on without a limit."""
+        return kept(
+            "rounds",
+            self._inputs,
+            lambda: (self._placer.errors, bool(self._placer.choose(MOST_RUNS))),
+        )
 
 
 def _most_runs(case: Study, traces: Sequence[Trace]) -> int:
@@ -55,7 +79,7 @@ class Rounds:
     writes: bool = False
     _scales: dict[tuple[object, ...], set[float]] = field(default_factory=dict)
     _latest: set[str] = field(default_factory=set)
-    _placers: dict[str, Placer | StripePlacer] = field(default_factory=dict)
+    _choices: dict[str, _Choices] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._placed: dict[str, list[Trace]] = {}
@@ -124,6 +148,9 @@ class Rounds:
             if self.writes:
                 with writing(self._file):
                     self._file.unlink(missing_ok=True)
+                for case, choices in self._choices.items():
+                    if self._made(case) < self._most[case]:
+                        choices.ending()  # for the report, while its model is at hand
             return False
         self._latest = {label.run for label in new}
         if self.writes:
@@ -140,8 +167,8 @@ class Rounds:
 
     def _round(self, case: Study, lookup: Lookup) -> Iterator[Label]:
         traces, made = self._placed[case.case], self._made(case.case)
-        placer = self._placers[case.case] = self._placer(case, lookup)
-        for slot, level in placer.choose(self._most[case.case] - made):
+        choices = self._choices[case.case] = _Choices(self._placer(case, lookup))
+        for slot, level in choices.round(self._most[case.case] - made):
             trace = traces[slot]
             label = trace.at_scale(trace.suite.factor(trace.record, case.measures[0], level)).label
             if trace.suite.allows(label.scale):
@@ -174,9 +201,10 @@ class Rounds:
         kind = StripePlacer if case.keys.places_stripes else Placer
         return kind(sample, slots, ask, bool(case.model.collapse))
 
-    def placement(self, case: str) -> Placement | None:
+    def placement(self, case: str) -> "Placement | None":
         """Why no more runs are made, once `survey` has found that none are."""
-        if (placer := self._placers.get(case)) is None:
+        from quakespan.report.content import Placement  # it brings matplotlib
+
+        if (choices := self._choices.get(case)) is None:
             return None
-        made, most = self._made(case), self._most[case]
-        return Placement(made, most, placer.errors, bool(placer.choose(MOST_RUNS)))
+        return Placement(self._made(case), self._most[case], *choices.ending())
