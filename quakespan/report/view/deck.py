@@ -6,7 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from quakespan.arrays import Floats
+from quakespan.models.abutments import Abutment
+from quakespan.models.bents import Bent
 from quakespan.models.bridge import Bridge
+from quakespan.models.connections.joints import Hinge
 from quakespan.models.connections.seats import Line
 from quakespan.models.core.model import Member, Model
 from quakespan.models.superstructure import Superstructure
@@ -70,9 +73,11 @@ class DeckSolids:
 
     def draw(self) -> None:
         bridge, stations = self._bridge, self._deck.stations
-        cuts = [*zip(stations, bridge.supports.values(), strict=True)]
-        cuts += [(hinge.at, hinge) for hinge in self._deck.hinges]
-        skews = sorted((at, bridge.skew_of(part) * self._is_spatial) for at, part in cuts)
+        parts: tuple[Abutment | Bent | Hinge, ...] = (*bridge.supports.values(), *self._deck.hinges)
+        places = (*stations, *(hinge.at for hinge in self._deck.hinges))
+        skews = sorted(
+            zip(places, (bridge.skew_of(x) * self._is_spatial for x in parts), strict=True)
+        )
         for number, ends in enumerate(pairwise(stations), 1):
             for piece in self._pieces(self.spans[number - 1], *ends):
                 rings = [self._rings(carrier, at, skews) for carrier, at in piece]
@@ -99,7 +104,8 @@ class DeckSolids:
 
     def _rings(self, carrier: Carrier, at: float, skews: list[tuple[float, float]]) -> list[Ring]:
         alignment = self._structure.alignment
-        slant = math.tan(math.radians(np.interp(at, *zip(*skews, strict=True))))
+        places, angles = np.transpose(skews)
+        slant = math.tan(math.radians(np.interp(at, places, angles)))
         # On a curve, a slice between two nodes is carried by the chord, but lies on the arc.
         on_chord = carrier.share and any(self._deck.radii)
         origin = self._scene.place(carrier) if on_chord else np.array(alignment.place(at))
