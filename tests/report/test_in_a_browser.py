@@ -64,7 +64,8 @@ class Page(HTMLParser):
 
 def test_the_browser_builds_no_element_from_users_text(named_study, browse):
     page = Page(browse(named_study.report_file, "--dump-dom"))
-    assert not {"b", "link", "iframe"} & {tag for tag, _ in page.tags}
+    assert not {"link", "iframe"} & {tag for tag, _ in page.tags}
+    assert "bold" not in page.texts.get("b", ())
     scripts = [attributes.get("class") for tag, attributes in page.tags if tag == "script"]
     assert scripts == ["scene", "library", None]  # those of the model's view
     images = [attributes for tag, attributes in page.tags if tag == "img"]
