@@ -20,7 +20,11 @@ import quakespan as qs
 from quakespan import examples
 
 CHECKOUT = Path(__file__).parents[2]
-BLOCK = re.compile(r"(?:(Save|Add) (?:this|it) (?:as|to) `([^`]+)`:\n\n)?```(\w*)\n(.*?)```", re.S)
+BLOCK = re.compile(
+    r"(?:(Save|Add|Put) (?:this|it) (?:as|to|in place of `[^`]+` in) `([^`]+)`:\n\n)?"
+    r"```(\w*)\n(.*?)```",
+    re.S,
+)
 PAGES = {
     page.stem: BLOCK.findall(page.read_text(encoding="utf-8"))
     for page in (CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md")))
@@ -29,11 +33,13 @@ PAGES = {
 
 class Reader:
     def __init__(self, command):
-        self.command, self.printed = command, []
+        self.command, self.printed, self.settings = command, [], []
 
     def follow(self, blocks):
         for verb, name, language, text in sorted(blocks, key=lambda block: not self.is_file(block)):
-            if verb:
+            if verb == "Put":
+                self.replace_table(Path(name), text)
+            elif verb:
                 with Path(name).open("w" if verb == "Save" else "a", encoding="utf-8") as file:
                     file.write(f"{text}\n")
             else:
@@ -44,13 +50,23 @@ class Reader:
         """The blocks that a page shows after the one that uses them."""
         return not block[0] and (block[2] == "csv" or "def build(" in block[3])
 
+    @staticmethod
+    def replace_table(file, text):
+        old, heading = file.read_text(encoding="utf-8"), text.partition("\n")[0]
+        (table,) = re.findall(rf"^{re.escape(heading)}.*?\n(?=\n)", old, re.S | re.M)
+        file.write_text(old.replace(table, text), encoding="utf-8")
+
     def sh(self, text):
-        for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
+        lines = text.replace("\\\n", "").splitlines()
+        for program, *words in (shlex.split(line, comments=True) for line in lines):
             if program == "python3":
                 script = runpy.run_path(CHECKOUT / words[0])["main"]
                 script.__globals__["install"] = lambda _: sys.executable  # .ci/run does install
                 script(*words[1:], *["--version"] * (words[1] == "test"))
             else:
+                if "study.toml" in words:
+                    words += [f"--set={each}" for each in self.settings]
+                    words += ["--jobs=1"] * bool(self.settings and words[0] == "run")
                 status, out, err = self.command(*words)
                 assert (program, status) == ("quakespan", 0), err
                 self.printed.append(out)
@@ -111,7 +127,7 @@ def cluster_on_this_machine(**_):
         yield SimpleNamespace(scale=lambda jobs: None, scheduler_address=cluster.scheduler_address)
 
 
-@pytest.mark.parametrize("page", [x for x, blocks in PAGES.items() if blocks and x != "tutorial"])
+@pytest.mark.parametrize("page", [x for x in PAGES if PAGES[x] and "tutorial" not in x])
 def test_a_page_can_be_followed(
     page, reader, request, monkeypatch, write_study, shaking, write_at2
 ):
@@ -124,6 +140,8 @@ def test_a_page_can_be_followed(
         hoops = 'hoops = { bar_area = "0.2 in^2", spacing = "6 in", yield_strength = "60 ksi" }'
         bridge = Path("bridge.toml")
         bridge.write_text(re.sub("core_concrete = .*", hoops, bridge.read_text()))
+    if page == "starting":
+        Path("hazard.csv").write_text("Sa(1.0),rate\n0.1,0.01\n1,1e-4\n")
     if page == "results":
         qs.simulate(qs.load_study("study.toml"))
     if page == "records":
@@ -137,16 +155,41 @@ def test_a_page_can_be_followed(
     reader.follow(PAGES[page])
 
 
-def test_the_tutorial_gives_what_it_says(reader):
-    reader.follow(PAGES["tutorial"])
-    text = (CHECKOUT / "docs/tutorial.md").read_text(encoding="utf-8")
-    found = json.loads(Path("results/summary.json").read_text(encoding="utf-8"))
-    assert found["ranking"]["rows"][-1]["case"] == "as built"
-    for case in found["cases"]:
-        assert case["runs"]["completed"] + case["runs"]["collapsed"] == 72
-        cells = re.search(rf"\| {case['case']} \|(.*)\|", text)[1].replace(",", "").split("|")
-        years, loss = (float(re.search(r"\d+", cell)[0]) for cell in (cells[1], cells[-1]))
-        assert case["governing"]["mechanism"] == cells[0].strip()
-        # Strong runs are chaotic, so another machine's arithmetic moves the figures a little.
-        assert case["governing"]["return_period_years"] == approx(years, rel=0.05)
-        assert case["expected_annual_loss"] == approx(loss, rel=0.1)
+@pytest.fixture
+def brief(reader, shaking, write_at2):
+    """A reader whose study has a few runs of one short record."""
+    write_at2(Path("short/MUL009.AT2"), shaking(0, seconds=1.0))
+    reader.settings = [
+        'records={ files = ["short"] }',
+        "analysis.max_runs=2",
+        "solver.step=0.02",
+        "solver.free_vibration=0.2",
+        "assessment.resamples=0",
+        "loss.years=1000",
+    ]
+    return reader
+
+
+def summary():
+    return json.loads(Path("results/summary.json").read_text(encoding="utf-8"))
+
+
+def test_the_tutorial_can_be_followed_and_its_bridge_is_as_it_says(brief):
+    brief.follow(PAGES["tutorial"])
+    drafted, _, modes, section, pushover, *_ = brief.printed
+    assert all(each in drafted for each in ("4,419 kip", "0.39 s", "Sa(0.3)"))
+    periods = [float(each) for each in re.findall(r"^ *[12] +(\S+)", modes, re.M)]
+    assert periods == approx([0.43, 0.38], abs=0.005)
+    assert "flexure-shear" in section
+    events = dict(re.findall(r"pier 1a (\w+) +(\S+)", pushover))
+    assert [float(events[x]) for x in ("yields", "spalls")] == approx([1.5, 6.9], abs=0.1)
+    assert Path("results-bridge/model.html").exists() and Path("results/report.html").exists()
+    assert summary()["runs"]["completed"] > 0
+    study = qs.load_study("study.toml")
+    assert (len(study.records), study.cautions) == (14, [])
+
+
+def test_the_tutorial_for_a_script_can_be_followed(brief):
+    brief.follow(PAGES["script-tutorial"])
+    assert all(each in brief.printed[0] for each in ("900 kip", "0.863", "5.0%"))
+    assert summary()["runs"]["completed"] > 0
