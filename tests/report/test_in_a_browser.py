@@ -19,7 +19,7 @@ QUIET = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync"
 )
-SOFTWARE_GL = "--use-angle=swiftshader --enable-unsafe-swiftshader"
+SOFTWARE_GL = "--use-angle=swiftshader --enable-unsafe-swiftshader --disable-gpu-compositing"
 MARKUP = "</script><b>x</b><img src=x onerror=alert(1)> <!--"
 SECTIONS = (
     "Reasons for caution, The bridge, Where the risk comes from, Records, Demands, Fragility, "

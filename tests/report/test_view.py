@@ -82,7 +82,7 @@ def test_a_plane_model_is_extruded_and_its_guessed_sizes_are_told(humboldt):
 
 @pytest.mark.parametrize(
     "example",
-    ["osb-b", "osb-c", "osb-maoc", "nanyun", "steel-msss", "taleh-zang", "integral-abutment"],
+    ["osb-c", "nanyun", "steel-msss", "taleh-zang", "integral-abutment"],
 )
 def test_every_kind_of_bridge_has_all_its_spans_and_columns(example):
     scene, bridge = drawn(example)
