@@ -47,7 +47,8 @@ def _of_runs(content: Content) -> Iterator[Method]:
         yield "Model", "The user's own script, in OpenSees", ""
     else:
         kind = "in three dimensions" if model.is_spatial else "in a plane"
-        yield "Model", f"Fiber columns and nonlinear connections {kind}", f"{_ZHANG}, section 5.2.2"
+        source = f"After {_ZHANG}, section 5.2.2"
+        yield "Model", f"Nonlinear columns and connections {kind}", source
     if content.behaviour and any(each.modelled for each in content.behaviour.columns):
         yield (
             "Columns",

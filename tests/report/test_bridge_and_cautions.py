@@ -34,6 +34,20 @@ def test_an_analysis_that_fails_is_told_of(study_file, monkeypatch):
     assert found.columns and [x.count("exited with code 1") for x in found.missing] == [1, 1, 1]
 
 
+def test_a_slow_pushover_is_cut_short(study_file, monkeypatch):
+    study, call = qs.load_study(study_file, {"bridge.bents[0].column.height": 14}), Sandbox.call
+
+    def slow_when_far(sandbox, target, *arguments, **limits):
+        if "push" in target and abs(arguments[2][0]) > 0.5:
+            raise WorkerLost("still going", "", timed_out=True)
+        return call(sandbox, target, *arguments, **limits)
+
+    monkeypatch.setattr(Sandbox, "call", slow_when_far)
+    push, pull = behaviour(study.model, study.bridge).pushovers.values()
+    assert (push.displacement[-1], pull.displacement[-1]) == pytest.approx((0.4, -0.4))
+    assert push.ending.startswith("cut short")
+
+
 def test_cautions_come_by_their_effect_and_notes_apart():
     slight, large = Caution("Slight.", 0.05), without_levels(Caution("Large; add levels.", 0.8))
     pending = "12 of the study's runs have not been made yet."

@@ -67,7 +67,9 @@ def logarithmic(axes: Axes, which: str) -> None:
         low, high = sorted(axis.get_view_interval())
         if high < 100 * low:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.12g}"))
+        axis.set_major_formatter(
+            FuncFormatter(lambda x, _: f"{x:,.12g}" if x > 9e-4 else f"{x:.0e}")
+        )
         axis.set_minor_formatter(NullFormatter())
 
 

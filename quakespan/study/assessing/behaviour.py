@@ -1,8 +1,10 @@
 """How a study's bridge behaves before any earthquake, for a reviewer of its model."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+from quakespan.analysis.static.results import Pushover
 from quakespan.analysis.workers.sandbox import Sandbox, WorkerLost
 from quakespan.errors import QuakespanError
 from quakespan.keeping import kept
@@ -10,12 +12,13 @@ from quakespan.models.assembly import piers_of
 from quakespan.models.bridge import Bridge
 from quakespan.models.core.model import Model
 from quakespan.models.core.recorded import RecordedModel
-from quakespan.models.core.responses import ALONG
+from quakespan.models.core.responses import ALONG, Heading
 from quakespan.report.content import Behaviour, ColumnFacts
 
 _REACH, _STEP = 1.0, 0.02  # m; the steps shorten by themselves before each event
 _MODES, _MODES_IN_SPACE = 3, 6
-_MOST_SECONDS = 15.0
+_MOST_SECONDS, _SHORTER = 15.0, 0.4
+_TOO_SLOW = f"it takes over {_MOST_SECONDS:g} s"
 
 
 def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
@@ -44,17 +47,36 @@ def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
                 "`quakespan pushover --target` does that."
             )
             return found
+        ways: dict[str, tuple[float, Heading | None]]
         ways = {"Pushed to the right": (_REACH, None), "Pulled to the left": (-_REACH, None)}
         if model.is_spatial:
             ways = {"Pushed along": (_REACH, None), "Pushed across": (_REACH, ALONG.turned(90))}
         for name, (reach, heading) in ways.items():
-            push = (model.masses, [reach], _STEP, heading)
-            result = _analysis(sandbox, "static.pushover.push", model, *push)
+            result = _pushover(sandbox, model, reach, heading)
             if isinstance(result, str):
                 found.missing.append(f"{name}: left out, as {result}. Try `quakespan pushover`.")
             else:
                 found.pushovers[name] = result
     return found
+
+
+def _pushover(
+    sandbox: Sandbox, model: Model, reach: float, heading: Heading | None
+) -> Pushover | str:
+    """The time goes where the bridge breaks up, so a slow one is tried again short of that."""
+
+    def push(target: float) -> Pushover | str:
+        arguments = (model.masses, [target], _STEP, heading)
+        found: Pushover | str = _analysis(sandbox, "static.pushover.push", model, *arguments)
+        return found
+
+    if not isinstance(whole := push(reach), str) or whole != _TOO_SLOW:
+        return whole
+    if isinstance(part := push(_SHORTER * reach), str) or abs(part.displacement[-1]) < 0.999 * abs(
+        _SHORTER * reach
+    ):
+        return part
+    return replace(part, ending=f"cut short, as {_TOO_SLOW} to go on")
 
 
 def _analysis(sandbox: Sandbox, target: str, model: Model, *arguments: object) -> Any:
@@ -65,7 +87,7 @@ def _analysis(sandbox: Sandbox, target: str, model: Model, *arguments: object) -
             return sandbox.call(target, model, *arguments, timeout=_MOST_SECONDS)
         except WorkerLost as error:
             if error.timed_out:
-                return f"it takes over {_MOST_SECONDS:g} s"
+                return _TOO_SLOW
             raise
 
     # The fingerprint covers only what a run needs.
@@ -86,4 +108,5 @@ def _columns(bridge: Bridge) -> Iterator[ColumnFacts]:
         ):
             mode = details.failure_mode + ", after its splice slips" * details.lap_slips
             strengths = (details.flexural_strength, details.shear_strength)
-            yield ColumnFacts(*known, way, mode, *strengths, modelled=pier.is_detailed)
+            how = f"{way}, top {'held' if pier.held[way == 'across'] else 'free'}"
+            yield ColumnFacts(*known, how, mode, *strengths, modelled=pier.is_detailed)
