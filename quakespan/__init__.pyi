@@ -1,3 +1,4 @@
+from .drafts.drafting import draft as draft
 from .errors import AnalysisError as AnalysisError
 from .errors import FitError as FitError
 from .errors import InputError as InputError

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from quakespan.drafts.facts import refuse
 from quakespan.errors import InputError
-from quakespan.postproc.hazard.files import _stated, read_hazard
+from quakespan.postproc.hazard.files import read_curves, read_hazard
 from quakespan.records.measures import parse_measure
 from quakespan.textfile import named
 
@@ -39,7 +39,7 @@ class HazardFile(NamedTuple):
 
     def _nearest(self, period: float) -> str:
         with named(self.path):
-            held = dict.fromkeys(x.measure for x in _stated(self.path, "PGA", self.years))
+            held = dict.fromkeys(x.measure for x in read_curves(self.path, "PGA", self.years))
         apart = {x: abs(math.log(own / period)) for x in held if (own := _period_of(x))}
         if held and not apart:
             first = next(iter(held))

@@ -40,7 +40,7 @@ def read_hazard(
     """
     path, wanted = user_path(path), named_measure(im) or im
     with named(path):
-        curves = _at_site(_stated(path, wanted, years), site)
+        curves = _at_site(read_curves(path, wanted, years), site)
         chosen = [_one_of(each, column) for each in _in_measure(curves, wanted, interpolate)]
         points = [_points(curve) for curve, _ in chosen]
         measures = [curve.measure for curve, _ in chosen]
@@ -50,7 +50,7 @@ def read_hazard(
     return hazard
 
 
-def _stated(path: Path, wanted: str, years: float | None) -> list[StatedCurve]:
+def read_curves(path: Path, wanted: str, years: float | None) -> list[StatedCurve]:
     data = read_bytes(path, MOST_MEGABYTES)
     text = "" if data.startswith(ZIP_MARK) else decode(data, str(path)).lstrip()
     if text.startswith("{"):
