@@ -19,7 +19,7 @@ def test_a_bridge_in_space_is_pushed_both_ways_once(monkeypatch):
     found = behaviour(study.model, study.bridge)
     along, across = found.pushovers.values()
     assert along.events and across.load.max() != pytest.approx(along.load.max(), rel=0.1)
-    assert {(x.way, x.failure_mode) for x in found.columns} == {
+    assert {(x.way.partition(",")[0], x.failure_mode) for x in found.columns} == {
         (way, qs.section_analysis(study, 1, way).failure_mode) for way in ("along", "across")
     }
     monkeypatch.setattr(Sandbox, "call", refuse)

@@ -99,7 +99,7 @@ def test_a_bare_capacity_that_suits_only_the_columns_unit_is_refused(assess, run
 
 def test_a_bare_capacity_that_suits_both_units_earns_a_caution(assess, runs):
     found = assess(runs.rename(columns={"drift": "drift [ft]"}), {CAPACITY: 0.003})
-    assert "is read in m, though its column is in ft" in found.cautions[0]
+    assert "is read in m, though its column is in ft" in " ".join(found.cautions)
 
 
 def test_a_name_that_ends_in_its_unit_keeps_its_numbers_for_a_study_that_uses_it(assess, runs):
@@ -113,7 +113,7 @@ def test_intensities_that_differ_by_rounding_are_one_stripe(assess, runs, seed):
     rounding = np.random.default_rng(seed).permuted(np.tile([-1, 0, 0, 1], (4, 4)), axis=1).ravel()
     found = assess(runs.assign(im=runs["im"] + 0.001 * rounding))
     assert rate(found) == approx(rate(assess(runs)))
-    assert "0.099 to 0.101 as 0.1," in found.cautions[0]
+    assert "0.099 to 0.101 as 0.1," in " ".join(found.cautions)
 
 
 def test_near_levels_of_the_same_records_stay_apart(assess, runs):
