@@ -8,8 +8,9 @@ from quakespan.postproc.assessment.cautions import NEGLIGIBLE, Caution
 _UNKNOWN = 0.3
 # Those that come without a measured effect are judged by their kind. The first that fits counts.
 _KINDS = (
+    (r"gained energy or gave NaN", 20.0),  # a wrong answer is worse than none
     (r"^No run has finished|^No rates or losses|of the study's runs have not been made", 10.0),
-    (r"gained energy or gave NaN|no collapse criterion|no run counts as a collapse", 5.0),
+    (r"no collapse criterion|no run counts as a collapse", 5.0),
     (r"check the units|may be velocity or displacement|is read in|are read in", 2.0),
     (r"^Not assessed|^The model (has been pushed|carries a lateral load)", 1.0),
     (r"^Runs that need a scale factor over", 0.5),
