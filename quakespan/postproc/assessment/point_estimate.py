@@ -98,7 +98,8 @@ class Branch:
     @cached_property
     def _outcomes(self) -> dict[str, tuple[Floats, Floats]]:
         """Of the mechanisms' largest demands, which serve several results."""
-        names, grid, found = sorted(self.evidence.ask.leaders), self.grid, {}
+        names, grid = sorted(self.evidence.ask.leaders), self.grid
+        found: dict[str, tuple[Floats, Floats]] = {}
         for part in batches(len(names), grid.im.size * grid.scores.z.size):
             values, chances = self._given.outcomes(names[part], grid.scores)
             found |= {name: (values[i], chances[i]) for i, name in enumerate(names[part])}
