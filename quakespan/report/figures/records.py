@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from quakespan.arrays import Floats
+from quakespan.keeping import kept
 from quakespan.records import kinematics
 from quakespan.records.measures import Measure
 from quakespan.records.record import Record
@@ -92,9 +93,14 @@ def _figure(
 ) -> Figure:
     figure, plots = panels(len(found), across, height)
     ends = [end for x in found if x.aim and x.aim.periods for end in x.aim.periods]
-    periods = np.union1d(np.geomspace(0.03, 5, 90), [*marked, *ends])
+    periods = np.union1d(np.geomspace(0.03, 5, 60), [*marked, *ends])
     records = dict.fromkeys(record for panel in found for record, _ in panel.scaled)
-    unscaled = {x: spectral_acceleration(x, periods, damping) for x in records if x.pga > 0}
+    moving = [record for record in records if record.pga > 0]
+    inputs = ([(x.fingerprint, x.pga, x.dt) for x in moving], periods.tolist(), damping)
+    values = kept(
+        "spectra", inputs, lambda: [spectral_acceleration(x, periods, damping) for x in moving]
+    )
+    unscaled = dict(zip(moving, values, strict=True))
     for axes, (title, scaled, aim) in zip(plots, found, strict=True):
         _draw(axes, scaled, aim, periods, unscaled, damping)
         if aim and aim.anchor and aim.level and axes is not plots[0]:
