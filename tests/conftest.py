@@ -12,6 +12,7 @@ import pytest
 import quakespan as qs
 from quakespan.cli.main import main
 from quakespan.examples import example_study
+from quakespan.report.figures import batch, canvas
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
@@ -90,6 +91,21 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session", autouse=True)
 def cache(tmp_path_factory):
     os.environ["QUAKESPAN_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True)
+def unrendered(request, monkeypatch):
+    """Figures are built, but only the report's own tests turn them into pixels, which is slow."""
+    if request.path.parent.name == "report":
+        return
+
+    def built(draw, formats):
+        with canvas.styled():
+            draw()
+        return dict.fromkeys(formats, b"a figure")
+
+    monkeypatch.setattr(canvas, "rendered", built)
+    monkeypatch.setattr(batch, "_in_parallel", lambda _: set())
 
 
 @pytest.fixture(scope="session")

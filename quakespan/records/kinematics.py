@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid, trapezoid
+import scipy  # its parts are slow to import, and load when first used
 
 from quakespan.arrays import Floats
 from quakespan.records.record import Record
@@ -13,7 +13,7 @@ _DRIFT = 0.5
 
 
 def integral(values: Floats, dt: float) -> Floats:
-    return cumulative_trapezoid(values, dx=dt, initial=0)
+    return scipy.integrate.cumulative_trapezoid(values, dx=dt, initial=0)
 
 
 def velocity(record: Record) -> Floats:
@@ -34,12 +34,14 @@ def drifts(record: Record, kind: str) -> bool:
 
 def arias_intensity(record: Record) -> float:
     """In m/s."""
-    return float(math.pi * GRAVITY / 2 * trapezoid(record.acceleration**2, dx=record.dt))
+    return float(
+        math.pi * GRAVITY / 2 * scipy.integrate.trapezoid(record.acceleration**2, dx=record.dt)
+    )
 
 
 def cumulative_absolute_velocity(record: Record) -> float:
     """In m/s."""
-    return float(GRAVITY * trapezoid(np.abs(record.acceleration), dx=record.dt))
+    return float(GRAVITY * scipy.integrate.trapezoid(np.abs(record.acceleration), dx=record.dt))
 
 
 def significant_duration(record: Record, start: float, end: float) -> float:

@@ -9,7 +9,6 @@ import numpy as np
 from quakespan.analysis import gravity, procedure
 from quakespan.analysis.engine import ops
 from quakespan.analysis.static.results import Mode
-from quakespan.analysis.static.shapes import WholeMode
 from quakespan.arrays import Floats
 from quakespan.errors import AnalysisError
 from quakespan.models.core.model import Model
@@ -133,7 +132,7 @@ def _mode(model: Model, number: int, period: float) -> Mode:
     else:
         energies["rocking"] = 1 - sum(energies.values())
     first, *others = sorted(energies, key=lambda name: -energies[name])
-    return WholeMode(
+    return Mode(
         period,
         shares["along"],
         {node: x / size for node, x in along.items()},

@@ -1,7 +1,7 @@
 """What modal and pushover analyses return."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -36,6 +36,8 @@ class Mode:
     """The motion that has the most of its energy, and any other that has over a quarter."""
     motion: dict[int, tuple[float, float, float]] | None = None
     """Of a bridge in three dimensions: each node's, along, up and across."""
+    freedoms: dict[int, tuple[float, ...]] = field(default_factory=dict, repr=False)
+    """Each node's motion in every freedom that it has, rotations too."""
 
     @property
     def amplification(self) -> float:

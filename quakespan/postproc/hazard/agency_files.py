@@ -20,7 +20,9 @@ from quakespan.tabular import Row, Sheet
 _CM = 0.01  # they all give PGV and PGD in centimetres
 _VALUE = r"(?:\d{0,20}[.,])?\d{1,20}(?:e[-+]?\d+)?"
 # A spectrum's columns, and a hazard map's.
-_ORDINATE = re.compile(rf"(?P<poe>{_VALUE})~(?P<imt>.+)|(?P<map>\w{1,20}(?:\(.{0,30}\))?)-(?P<p>0[.,]\d+)")
+_ORDINATE = re.compile(
+    rf"(?P<poe>{_VALUE})~(?P<imt>.+)|(?P<map>\w{1, 20}(?:\(.{0, 30}\))?)-(?P<p>0[.,]\d+)"
+)
 _NEW_ZEALAND = re.compile(rf"annual poe ?- ?({_VALUE}) ?g")
 
 

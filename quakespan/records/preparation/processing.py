@@ -4,9 +4,8 @@ import math
 from fractions import Fraction
 
 import numpy as np
+import scipy  # its parts are slow to import, and load when first used
 from numpy.polynomial.legendre import legvander
-from scipy.linalg import null_space
-from scipy.signal import butter, resample_poly, sosfilt
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
@@ -28,7 +27,7 @@ def without_drift(motion: Floats, degree: int = 1) -> Floats:
     places = integral(speeds, step)
     ends = np.array([speeds[:, -1], places[:, -1]])
     weights = np.linalg.lstsq(ends[:, :-1], ends[:, -1], rcond=None)[0]
-    if (free := null_space(ends[:, :-1])).size:
+    if (free := scipy.linalg.null_space(ends[:, :-1])).size:
         left = places[-1] - weights @ places[:-1]
         weights += free @ np.linalg.lstsq(places[:-1].T @ free, left, rcond=None)[0]
     return motion - weights @ curves[:-1]
@@ -58,8 +57,8 @@ def band_pass(record: Record, low: float | None = None, high: float | None = Non
     pad = min(math.ceil(_POLES / min(corners.values()) / record.dt), MOST_SAMPLES)
     motion = np.pad(without_drift(record.acceleration, 0) if low else record.acceleration, pad)
     for kind, corner in corners.items():
-        sections = butter(_POLES, corner, kind, fs=2 * nyquist, output="sos")
-        motion = sosfilt(sections, sosfilt(sections, motion)[::-1])[::-1]
+        sections = scipy.signal.butter(_POLES, corner, kind, fs=2 * nyquist, output="sos")
+        motion = scipy.signal.sosfilt(sections, scipy.signal.sosfilt(sections, motion)[::-1])[::-1]
     motion = motion[pad:-pad]
     # What the filter spread beyond the record's ends is cut off, which would leave a drift.
     return record.remade(without_drift(motion) if low else motion)
@@ -74,7 +73,9 @@ def resample(record: Record, dt: float) -> Record:
         raise InputError(f"{record.name}: cannot go from {record.dt:g} to {dt:g} s; round the step")
     if ratio == 1:
         return record
-    motion = resample_poly(record.acceleration, *ratio.as_integer_ratio(), window=("kaiser", 8.0))
+    motion = scipy.signal.resample_poly(
+        record.acceleration, *ratio.as_integer_ratio(), window=("kaiser", 8.0)
+    )
     return record.remade(motion, dt=dt)
 
 

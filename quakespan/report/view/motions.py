@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from quakespan.analysis.static.results import Mode
-from quakespan.analysis.static.shapes import WholeMode
 from quakespan.arrays import Floats
 from quakespan.models.core.model import Model
 from quakespan.models.core.recorded import RecordedModel
@@ -24,13 +23,13 @@ def mode_pose(scene: Scene, model: Model, mode: Mode) -> Floats:
     """The point that goes farthest moves by 1."""
     slots, motion = _slots(model), {node: np.zeros((1, 6)) for node in scene.followed}
     for node, row in motion.items():
-        if isinstance(mode, WholeMode):
+        if mode.freedoms:
             values = mode.freedoms[node]
         else:
             values = mode.motion[node] if mode.motion else mode.shape[node]
         for slot, value in zip(slots.values(), values, strict=False):
             row[0, slot] = value
-    turns = isinstance(mode, WholeMode) and not isinstance(model, RecordedModel)
+    turns = bool(mode.freedoms) and not isinstance(model, RecordedModel)
     pose = scene.poses(motion, turns)[0]
     return pose / (np.linalg.norm(scene.moved(pose), axis=1).max() or 1.0)
 

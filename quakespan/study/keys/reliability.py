@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
+import scipy  # its parts are slow to import, and load when first used
 from pydantic import Field, model_validator
-from scipy import stats
 
 from quakespan.arrays import Floats
 from quakespan.errors import InputError
@@ -47,12 +47,12 @@ class Factor(Table):
 
     @property
     def normal(self) -> Variable:
-        return stats.truncnorm(-1 / self.cov, np.inf, self.bias, self.bias * self.cov)
+        return scipy.stats.truncnorm(-1 / self.cov, np.inf, self.bias, self.bias * self.cov)
 
     @property
     def lognormal(self) -> Variable:
         spread = np.log1p(self.cov**2)
-        return stats.lognorm(np.sqrt(spread), scale=self.bias * np.exp(-spread / 2))
+        return scipy.stats.lognorm(np.sqrt(spread), scale=self.bias * np.exp(-spread / 2))
 
 
 class Factors(Table):

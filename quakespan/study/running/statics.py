@@ -1,6 +1,7 @@
 """Modal and pushover analyses of a study's bridge."""
 
 import math
+import pickle
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import numpy as np
 from quakespan.analysis.static.results import Mode, Pushover
 from quakespan.analysis.workers.sandbox import call_once
 from quakespan.errors import InputError, suggest
+from quakespan.keeping import kept
 from quakespan.models.assembly import build_pier
 from quakespan.models.core.model import Model
 from quakespan.models.core.responses import ALONG, Heading
@@ -24,7 +26,8 @@ def modal(study: Study, count: int = 3) -> list[Mode]:
     """The first modes of the bridge under its own weight."""
     if count < 1:
         raise InputError(f"{count} modes: ask for 1 or more")
-    return call_once("static.modes.modes", study.model, count)
+    inputs = pickle.dumps(study.model), count
+    return kept("modes", inputs, lambda: call_once("static.modes.modes", study.model, count))
 
 
 def pushover(
