@@ -3,6 +3,7 @@
     python3 scripts/bootstrap.py example [DIR]
     python3 scripts/bootstrap.py test [PYTEST ARGUMENTS]
 
+The tests that are marked slow are left out; -m slow runs those, and -m "" all.
 The environment is .venv in the checkout, or the folder that QUAKESPAN_VENV names.
 """
 
@@ -48,7 +49,8 @@ def main(task: str = "", *arguments: str) -> None:
             run(python, "-P", "-m", "quakespan", "init", "humboldt-bay", folder)
         run(python, "-P", "-m", "quakespan", "run", folder / "study.toml")
     elif task == "test":
-        run(install("[test]"), "-P", "-m", "pytest", *arguments, folder=CHECKOUT)
+        quick = ("-m", "not slow")  # a later -m replaces it
+        run(install("[test]"), "-P", "-m", "pytest", *quick, *arguments, folder=CHECKOUT)
     else:
         sys.exit(__doc__)
 

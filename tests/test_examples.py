@@ -5,6 +5,7 @@ from quakespan.examples import example_study, examples
 
 
 @pytest.mark.parametrize("name", examples())
+@pytest.mark.slow
 def test_every_study_of_every_example_loads(name):
     for file in example_study(name).parent.glob("*.toml"):
         assert file.name == "bridge.toml" or qs.load_study(file).cases[-1].model.edps

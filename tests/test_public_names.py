@@ -16,6 +16,7 @@ def test_each_public_name_exists_and_is_in_the_manual(name):
     assert re.search(rf"[`(]{name}[`(]", MANUAL)
 
 
+@pytest.mark.slow
 def test_a_type_checker_outside_the_package_sees_the_real_signatures(tmp_path):
     lines = ["import quakespan as qs", *(f"reveal_type(qs.{name})" for name in qs.__all__)]
     lines += ['qs.modal(qs.load_study("study.toml"), count="three")', "qs.no_such_name"]

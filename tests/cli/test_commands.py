@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 
+@pytest.mark.slow
 def test_run_prints_the_answer_and_nothing_of_the_solvers(study_file):
     done = subprocess.run(
         [sys.executable, "-P", "-m", "quakespan", "run", study_file], capture_output=True, text=True
@@ -37,6 +38,7 @@ def test_a_study_without_a_hazard_still_gives_demands(command, study_file):
     assert summary["im"] == f"Sa({period:.4g})"
 
 
+@pytest.mark.slow
 def test_runs_that_time_out_fail_the_command_and_can_be_retried(command, study_file):
     slow = ["--set=analysis.levels=[0.2]", "--set=solver.step=1e-4", "--json"]
     status, summary, err = command("run", study_file, *slow, "--set=solver.timeout=0.001")

@@ -128,6 +128,7 @@ def cluster_on_this_machine(**_):
 
 
 @pytest.mark.parametrize("page", [x for x in PAGES if PAGES[x] and "tutorial" not in x])
+@pytest.mark.slow
 def test_a_page_can_be_followed(
     page, reader, request, monkeypatch, write_study, shaking, write_at2
 ):

@@ -35,14 +35,15 @@ def named(bridge, key):
     return any(f"{key}.".startswith((f"{x.key}.", f"{x.key}[")) for x in idle_keys(bridge))
 
 
-def response(ops, data):
+def response(ops, data, brief=False):
     """Forces and movements in one hard swing, and where a pushover would report crushing."""
     with blaming("test", data):
         model = build_bridge(validate(Bridge, data, "test"))
     swing, level = (SWING[::2], 0.3) if model.subsoil else (SWING, 1.5)
+    swing, after = (swing[:4], 0.02) if brief else (swing, 0.1)
     across = qs.Record("across", 0.02, swing**2) if model.is_spatial else None
     record = qs.Record("swing", 0.02, swing, across=across)
-    solver = Solver(step=0.02, adaptive=False, free_vibration=0.1, tolerance=1e-7)
+    solver = Solver(step=0.02, adaptive=False, free_vibration=after, tolerance=1e-7)
     outcome, history = simulate(model, record, level, solver)
     moved = np.array([ops.nodeDisp(node) for node in model.deck_nodes])
     found = [history.of(signal) for signal in model.loop_signals]
@@ -58,24 +59,28 @@ def differ(first, second):
     )
 
 
-def changes(ops, data, key, value, before):
+def changes(ops, data, key, value, before, brief=False):
     """For each other value that is accepted, whether the response is another."""
     counts = (value + 1, value - 1) if isinstance(value, int) else ()
     for other in (*(value * factor for factor in FACTORS), *counts):
         assign(changed := deepcopy(data), key, other)
         try:
-            yield differ(before, response(ops, changed)[1])
+            yield differ(before, response(ops, changed, brief)[1])
         except (qs.InputError, qs.AnalysisError):
             continue
 
 
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
+@pytest.mark.slow
 def test_a_number_changes_the_response_unless_it_is_named_as_having_no_effect(ops, file):
     data = read_toml(file)
     bridge, (outcome, before) = validate(Bridge, data, file), response(ops, data)
     assert outcome.status == "completed"
-    silent, slandered = [], []
+    silent, slandered, start = [], [], response(ops, data, brief=True)[1]
     for key, value in numbers(data):
+        # Most numbers show in the first steps, which cost little.
+        if not named(bridge, key) and next(changes(ops, data, key, value, start, True), False):
+            continue
         tries = changes(ops, data, key, value, before)
         if (first := next(tries, None)) is None:
             assert key == "dimensions"  # every other value is refused
@@ -127,6 +132,7 @@ def test_those_bridges_use_every_numeric_key():
     assert set(numeric_keys(Bridge)) - used == set()
 
 
+@pytest.mark.slow
 def test_commands_and_the_report_name_a_key_that_has_no_effect(study_file, command):
     bridge = study_file.with_name("bridge.toml")
     few = ("--set", "analysis.levels=[0.2]", "--set", 'bridge.deck.dead_load="spread"')

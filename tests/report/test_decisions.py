@@ -25,6 +25,7 @@ def stored(tmp_path_factory, write_study, shaking, write_at2):
     return path
 
 
+@pytest.mark.slow
 def test_a_retrofit_is_worth_the_discounted_loss_that_it_avoids(stored, no_figures):
     """The second case costs a tenth as much to mend and to close, so every resample agrees."""
     cheaper = {"loss.replacement_cost": 1e5, "damage[0].states[0].cost": 5e3}
@@ -41,6 +42,7 @@ def test_a_retrofit_is_worth_the_discounted_loss_that_it_avoids(stored, no_figur
     assert "pays" in study.report_file.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_collapse_is_laid_to_the_part_that_causes_it(stored, command):
     seats = {"name": "seats", "edp": "abutment_unseating"}
     seats["states"] = [{"name": "off", "capacity": "24 in"}]
@@ -56,6 +58,7 @@ def test_a_collapse_is_laid_to_the_part_that_causes_it(stored, command):
     assert "Retrofit first: column" in command("assess", stored)[1]
 
 
+@pytest.mark.slow
 def test_hazus_grades_are_nested_exported_and_set_beside_a_class(stored):
     states = [
         {"name": x, "capacity": y, "dispersion": 0.3}

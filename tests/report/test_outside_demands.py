@@ -21,6 +21,7 @@ SOURCES = {
         ("ida", {"loss.sensitivity": True, "assessment.fragility": "common-dispersion"}, "loss"),
     ],
 )
+@pytest.mark.slow
 def test_a_cloud_and_an_ida_get_a_whole_report(outside, method, settings, figure):
     content, folder = assess_file(*outside(method), settings)
     page = (folder / "report.html").read_text(encoding="utf-8")

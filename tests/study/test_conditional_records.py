@@ -94,6 +94,7 @@ def test_openquakes_disaggregation_gives_larger_earthquakes_at_higher_levels(
         qs.status(qs.load_study(study_file, SITE | {"records": P695 | {"target": target}}))
 
 
+@pytest.mark.slow
 def test_automatic_levels_run_whole_stripes_of_their_own_records(study_file, shaking, write_at2):
     for seed in range(4, 8):
         write_at2(study_file.parent / f"motions/motion-{seed}.AT2", shaking(seed))

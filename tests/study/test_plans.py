@@ -20,6 +20,7 @@ def test_a_stripe_may_have_records_of_its_own(study_file):
     assert qs.simulate(study).table().groupby("im").size().to_dict() == {0.2: 4, 0.9: 2}
 
 
+@pytest.mark.slow
 def test_ida_brackets_each_collapse_and_resumes_to_the_same_runs(tmp_path, write_study):
     keys = {"analysis.method": "ida", "analysis.ida": {"first": 0.3, "step": 0.5, "growth": 0.5}}
     whole = qs.simulate(qs.load_study(write_study(tmp_path / "whole"), keys)).table()
@@ -39,6 +40,7 @@ def test_ida_brackets_each_collapse_and_resumes_to_the_same_runs(tmp_path, write
     assert list(qs.simulate(study, jobs=1).runs) == list(whole["run"])
 
 
+@pytest.mark.slow
 def test_a_sweep_gives_each_case_what_a_study_of_its_own_would(command, tmp_path, write_study):
     path = write_study(tmp_path / "sweep")
     path.write_text(

@@ -1,7 +1,10 @@
+import pytest
+
 from quakespan.validation import catalogue
 from quakespan.validation.rows import within
 
 
+@pytest.mark.slow
 def test_every_row_meets_its_tolerance(command):
     status, rows, _ = command("validate", "--json")
     assert {row["id"] for row in rows} >= {*(f"H{n}" for n in (*range(1, 13), 15, 18)), "N1", "N2"}

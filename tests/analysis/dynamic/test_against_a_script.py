@@ -1,11 +1,13 @@
 import runpy
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 from quakespan.analysis.settings import Solver
 
 
+@pytest.mark.slow
 def test_the_builder_agrees_with_an_independent_script(ops, humboldt, shaking):
     from quakespan.analysis.dynamic.time_history import outcome
 

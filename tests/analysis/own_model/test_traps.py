@@ -92,6 +92,7 @@ SECOND_TRY = """integrator("LoadControl", 1.0); test("NormDispIncr", 1e-10, 1); 
         test("NormDispIncr", 1e-10, 50); analyze(1)"""
 
 
+@pytest.mark.slow
 def test_any_way_of_making_a_rigid_link_gives_what_a_stiff_beam_does(function, only_run):
     beam = function(PIER + BEAM)
     peak, period = only_run(beam)["u_top"], beam.first_period

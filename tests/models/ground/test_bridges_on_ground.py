@@ -144,6 +144,7 @@ def test_a_footing_in_the_air_and_a_mesh_past_the_limit_are_refused(grounded):
         grounded(highest_frequency=50, bedrock={"elevation": -1500})
 
 
+@pytest.mark.slow
 def test_random_soil_has_the_published_scatter_and_correlation():
     file = example_study("humboldt-bay-ground").with_name("random-soil.toml")
     study = qs.load_study(file, {"bridge.ground.kind": "lumped", "sampling.samples": 80})

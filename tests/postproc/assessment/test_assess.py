@@ -189,6 +189,7 @@ def test_ida_curves_that_stop_short_of_collapse_are_censored_not_dropped(planned
     assert [fallen.fragility.median, fallen.fragility.dispersion] == approx([2.0, 0.4], rel=0.05)
 
 
+@pytest.mark.slow
 def test_ninety_percent_intervals_hold_the_truth_about_that_often(planned):
     """scripts/benchmark_assessment.py measures this more closely, and for every plan."""
     ask, held = replace(ASK, resamples=60, years=0, replacement=None), []

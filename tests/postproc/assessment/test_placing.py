@@ -82,6 +82,7 @@ def test_a_close_grid_of_stored_stripes_gives_the_rates_that_it_gave():
     )
 
 
+@pytest.mark.slow
 def test_sets_are_placed_and_weighted_apart():
     rough = made.rough_bridge(44, 0)
 

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
 from pytest import approx
 
 import quakespan as qs
@@ -58,6 +59,7 @@ def test_the_median_intensity_is_where_the_chance_is_a_half():
     assert np.isnan(median_intensity(im, 0.4 * np.ones(300)))
 
 
+@pytest.mark.slow
 def test_a_gap_sweep_names_its_best_gap(tmp_path):
     keys = {
         "records.include": ["*LOS*", "*POE*", "*PEL*", "*MUL*", "*NIS*"],

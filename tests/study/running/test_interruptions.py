@@ -76,6 +76,7 @@ def stored(study):
     return {name: run.outcome.seconds for name, run in runs.items()}
 
 
+@pytest.mark.slow
 def test_twenty_kills_lose_nothing_repeat_nothing_and_leave_no_worker(
     start, study_file, tmp_path, write_study
 ):

@@ -117,6 +117,7 @@ def test_a_record_with_several_runs_at_a_level_asks_which(study_file, monkeypatc
     assert len(scripts) == 2
 
 
+@pytest.mark.slow
 def test_verify_reports_what_a_finer_study_really_gives(tmp_path, write_study):
     keys = {"solver.step": 0.02, "analysis.levels": [0.1, 0.3]}
     study = qs.load_study(write_study(tmp_path / "coarse"), keys)
@@ -151,6 +152,7 @@ def test_verify_tells_a_jump_that_a_nudge_gives_too_from_the_steps_own_error():
 
 
 @pytest.mark.parametrize("method", ["cloud", "ida"])
+@pytest.mark.slow
 def test_verify_repeats_the_same_scales_under_other_methods(study_file, method):
     study = qs.load_study(study_file, {"analysis.method": method, "analysis.ida.runs": 3})
     qs.simulate(study)

@@ -24,6 +24,7 @@ class Cut(Exception):
     pass
 
 
+@pytest.mark.slow
 def test_one_worker_and_a_cut_after_every_third_run_give_the_same_runs(whole, study_file):
     study, made = qs.load_study(study_file, AUTO), []
 
@@ -55,6 +56,7 @@ def test_a_round_is_always_queued_behind_the_one_that_is_awaited(whole):
     assert known.keys() == set(whole[1]["run"])
 
 
+@pytest.mark.slow
 def test_the_report_says_why_it_stopped_and_other_questions_rerun_nothing(whole, command):
     study, table = whole
     settings = [f"--set={key}={value}" for key, value in AUTO.items()]
@@ -83,6 +85,7 @@ def test_runs_at_stated_levels_are_used_and_are_kept_for_them(study_file):
     assert qs.status(stated)["pending"] == 0 and len(qs.simulate(stated).runs) == 12
 
 
+@pytest.mark.slow
 def test_each_case_of_a_sweep_and_each_sample_is_placed_within_the_limit_on_scale(study_file):
     height = {"keys": ["bridge.bents[0].column.height"], "distribution": "normal", "cov": 0.05}
     keys = {
