@@ -22,12 +22,13 @@ def bridge_cautions(cases: Sequence[Bridge]) -> Iterator[str]:
     yield from idle_cautions(
         x for x in first if all(any(each.key == x.key for each in other) for other in others)
     )
-    yield from dict.fromkeys(
-        caution
-        for bridge in cases
-        for pier in piers_of(bridge)
-        for caution in pier_cautions(pier.name.capitalize(), pier, bridge.dimensions - 1)
-    )
+    alike: dict[str, dict[str, None]] = {}
+    for bridge in cases:
+        for pier in piers_of(bridge):
+            for caution in pier_cautions("", pier, bridge.dimensions - 1):
+                alike.setdefault(caution, {})[pier.name.removeprefix("pier ")] = None
+    for caution, names in alike.items():
+        yield f"{'Each of piers' if len(names) > 1 else 'Pier'} {', '.join(names)}{caution}"
     if any(map(_lumps_unasked, cases)):
         yield (
             "The keys' friction takes half of each span, as in Zhang's model, though the deck is "

@@ -335,8 +335,11 @@ class Study:
         return found
 
     def table(self, results: Results) -> pd.DataFrame:
-        """The runs, with the EDPs that are worked out from the stored ones."""
-        table = self.indices.added_to(results.table())
+        return self.with_derived(results.table())
+
+    def with_derived(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Some runs, with the EDPs that are worked out from the stored ones."""
+        table = self.indices.added_to(table)
         for group in self.columns:
             table = group.added_to(table)
         return table

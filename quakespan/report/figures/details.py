@@ -72,7 +72,7 @@ def reliability(content: Content) -> Figure:
         assert found.im is not None and state.modelled is not None
         index = np.clip(reliability_index(state.modelled), -9, 9)
         axes.plot(found.im, index, linewidth=1.2, label=state.name)[0].update(looks[state.name])
-    top = 1.3 * content.table["im"].max()
+    top = content.reach
     axes.set(xlabel=content.im_label, ylabel="Reliability index [-]", xlim=(0, top), ylim=(-3, 4))
     figure.legend(loc="outside right upper")
     return figure

@@ -169,10 +169,17 @@ def _push(axes: Axes, result: Pushover, units: Units, named: bool) -> None:
     axes.plot(x * result.displacement, y * result.load, label="applied load")
     if len(result.loops) > 1 and result.pier_load.any():
         axes.plot(x * result.displacement, y * result.pier_load, "--", label="carried by the piers")
+    near: list[tuple[tuple[float, float], list[int]]] = []
+    size = np.ptp(x * result.displacement), np.ptp(y * result.load)
     for number, event in enumerate(main_events(result), 1):
         place = (x * event.displacement, y * event.load)
         label = f"{number}  {event.component} {event.event}" if named else None
         axes.plot(*place, "o", color=BLACK, markersize=3, label=label)
-        offset = (5, -9) if number % 2 else (-10, 3)
-        axes.annotate(str(number), place, xytext=offset, textcoords="offset points", fontsize=8)
+        if not near or np.any(np.abs(np.subtract(place, near[-1][0])) > 0.04 * np.array(size)):
+            near.append((place, []))
+        near[-1][1].append(number)
+    for turn, (place, numbers) in enumerate(near):  # events that lie together share a label
+        text = "-".join(map(str, dict.fromkeys((numbers[0], numbers[-1]))))
+        offset, side = ((-4, 3), "right") if turn % 2 else ((5, -9), "left")
+        axes.annotate(text, place, xytext=offset, textcoords="offset points", fontsize=8, ha=side)
     axes.set(xlabel=f"Displacement [{length}]", ylabel=f"Load [{force}]")

@@ -248,12 +248,7 @@ def describe(study: Study, label: Label, outcome: Outcome) -> str:
 
 
 def _damage(study: Study) -> Damage:
-    def derive(table: pd.DataFrame) -> pd.DataFrame:
-        for each in (study.indices, *study.columns):
-            table = each.added_to(table)
-        return table
-
-    return Damage(study.question.mechanisms, study.edps, derive)
+    return Damage(study.question.mechanisms, study.edps, study.with_derived)
 
 
 def export_openseespy(study: Study, wanted: Wanted, folder: Path) -> list[Path]:

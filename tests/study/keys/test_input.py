@@ -125,3 +125,10 @@ def test_a_bridge_file_by_itself_has_the_modes_of_its_study_and_makes_no_runs(st
 
 def periods(document):
     return [mode["period_s"] for mode in document]
+
+
+def test_piers_that_earn_the_same_caution_share_it(tmp_path):
+    facts = {"spans": ["80 ft"] * 3, "width": "30 ft", "column": ["5 ft"], "height": ["22 ft"]}
+    drafted = qs.draft("girders", tmp_path, columns=1, designed=1968, **facts)
+    (caution,) = (x for x in qs.load_study(drafted.study).cautions if "outside the tests" in x)
+    assert caution.startswith("Each of piers 1, 2 lies outside")
