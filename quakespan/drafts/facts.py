@@ -8,9 +8,10 @@ from typing import NamedTuple, NoReturn
 
 from quakespan.drafts import KINDS
 from quakespan.errors import InputError, suggest
+from quakespan.unit_systems import LENGTHS
 from quakespan.units import NUMBER_WITH_UNIT, to_internal, unit_factor
 
-FOOT = 0.3048
+FOOT = LENGTHS["ft"]
 MOST_SPANS, MOST_COLUMNS = 30, 12
 Lengths = str | Sequence[str]
 """Each with its unit: a list, or text with commas between."""

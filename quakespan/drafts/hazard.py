@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from quakespan.drafts.facts import refuse
 from quakespan.errors import InputError
 from quakespan.postproc.hazard.files import read_curves, read_hazard
-from quakespan.records.measures import parse_measure
+from quakespan.records.measures import needs_period, parse_measure
 from quakespan.textfile import named
 
 _FLAGS = {"hazard.site": "--site", "hazard.column": "--curve"}
@@ -54,7 +54,7 @@ def checked_measure(im: str) -> str:
         parse_measure(im, first_period=1.0)
     except InputError as error:
         refuse("im", f'"{im}" {error}')
-    if "t1" in im.lower():
+    if needs_period(im):
         refuse("im", f'"{im}" needs its period in seconds, as in "Sa(1.0)"')
     return im
 

@@ -22,8 +22,7 @@ _SIGNS = {
     | {"maf", "mafe", "mar", "mare", "afe", "afoe"},
 }
 _PLAIN = {"annual", "annually", "yearly", "of", "exceedance", "exceedence", "exceeding", "hazard"}
-_PLAIN |= {"exceed"}
-_PLAIN |= {"im", "interval", "years", "year", "yr", "yrs", "y", "a", "mean", "in"}
+_PLAIN |= {"exceed", "im", "interval", "years", "year", "yr", "yrs", "y", "a", "mean", "in"}
 _PLAIN = _PLAIN.union(*_SIGNS.values())
 _AGREED = 0.06  # between a rate and its rounded return period
 _OTHER_TIMES = {"non", "not", "month", "months", "day", "days", "century", "ka", "kyr", "per"}
@@ -31,7 +30,6 @@ _OTHER_TIMES = {"non", "not", "month", "months", "day", "days", "century", "ka",
 
 class Frequency(NamedTuple):
     heading: Heading
-    text: str
     kind: str
     years: float | None
     """That a rate or a probability is for."""
@@ -95,4 +93,4 @@ def read_frequency(text: str, years: float | None = None) -> Frequency | None:
     within = float(span[1].replace(",", ".")) if span else 1.0 if annual else years
     label = heading.beyond(_PLAIN | ({"p"} if kind == "probability" else set()))
     mean = "mean" in words and not label
-    return Frequency(replace(heading, text=text), text, kind, within, label, mean, years)
+    return Frequency(replace(heading, text=text), kind, within, label, mean, years)

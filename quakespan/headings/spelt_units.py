@@ -5,6 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from quakespan.unit_systems import FORCES, LENGTHS
 from quakespan.units import GRAVITY
 
 
@@ -15,13 +16,11 @@ class Unit(NamedTuple):
     """What one is in the internal unit of its kind."""
 
 
-_METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
-_METRES["mi"] = 1609.344
-_KIP = 4.4482216152605
+_METRES = LENGTHS | {"km": 1000.0, "mi": 1609.344}
 _FACTORS: dict[str, dict[str, float]] = {
     "length": _METRES,
     "acceleration": {"g": 1, "g/10": 0.1, "%g": 0.01, "mg": 0.001, "gal": 0.01 / GRAVITY},
-    "force": {"N": 0.001, "kN": 1, "MN": 1000, "kip": _KIP, "lbf": _KIP / 1000},
+    "force": {name: FORCES[name] for name in ("N", "kN", "MN", "kip", "lbf")},
     "time": {"s": 1, "ms": 0.001, "min": 60},
     "frequency": {"Hz": 1},
     "ratio": {"-": 1, "%": 0.01},

@@ -93,7 +93,7 @@ def _curves(
             told += assumed
         own = heading.beyond(_INTENSITY)
         words, several = (*own, *frequency.label), len(rates) > 1 or frequency.label
-        label = " ".join([heading.text] * bool(own) + [frequency.text] * bool(several))
+        label = " ".join([heading.text] * bool(own) + [frequency.heading.text] * bool(several))
         mean = is_mean(words) or (not words and frequency.is_mean)
         # A bare number is a fractile only beside a word that says so.
         known = set(words) & _STATISTICS and all(x in _STATISTICS or x[0].isdigit() for x in words)

@@ -76,7 +76,9 @@ class _Columns:
         rates = {x: x.rates(self._sheet, self._rows, n) for n, x in found.items()}
         kept = distinct(rates)
         means = [each.is_mean for each in kept]
-        index, notes = choose([x.text for x in kept], means, None, "a file of that column alone")
+        index, notes = choose(
+            [x.heading.text for x in kept], means, None, "a file of that column alone"
+        )
         if (chosen := [*kept][index]).label:
             chosen.heading.refuse('is not understood; head the mean hazard "annual rate"')
         self.notes += notes
