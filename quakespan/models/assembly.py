@@ -38,7 +38,8 @@ def build_bridge(bridge: Bridge) -> Model:
 def build_pier(bridge: Bridge, number: int) -> Model:
     """Bent `number` alone (the leftmost is 1), on a fixed base under its share of the deck.
 
-    A monolithic deck is taken as rigid, so it keeps the top from turning along the bridge.
+    A monolithic deck is taken as rigid, so it keeps the top from turning along the bridge. Across,
+    the deck's torsion is a spring on a single detailed column, whose hinges are made for that.
     """
     model, frame = Model(f"{bridge.name}, pier {number}", bridge.dimensions), _frame(bridge, number)
     frame = replace(frame, line=frame.line._replace(axis=ALONG, skew=0.0))
@@ -47,6 +48,10 @@ def build_pier(bridge: Bridge, number: int) -> Model:
     model.add_mass(top, max(frame.deck_mass, -frame.bent.cap_mass))
     pier = frame.piers[0]
     _hold(model, top, pier.held[0], not (pier.held[1] or pier.column.is_fixed))
+    if pier.is_detailed and pier.leans_on_the_deck:
+        law = bodies.spring_law({ROLL: model.material("Elastic", 1 / pier.twist)})
+        ends = (model.twin(top, fixed=model.freedoms), top)
+        model.add("element", "zeroLength", model.tag("element"), *ends, *law)
     damp(model, bridge.damping)
     return model
 
@@ -70,7 +75,7 @@ def _frame(bridge: Bridge, number: int, deck: Superstructure | None = None) -> F
     if not 1 <= number <= len(bridge.bents):
         raise InputError(f"there is no pier {number}; the bridge has {len(bridge.bents)}, from 1")
     deck = deck or Superstructure(bridge)
-    return Frame(bridge, number, deck.line(number), deck.mass_on(number))
+    return Frame(bridge, number, deck.line(number), deck.mass_on(number), deck.twist(number))
 
 
 def pier_of(bridge: Bridge, number: int) -> Pier:

@@ -117,15 +117,18 @@ class BoxGirder(Table):
         laws = {"concrete": self.concrete.material(model), "steel": self.steel.material(model)}
         stretch = self.prestress / self.tendon.modulus
         laws["tendon"] = model.material("InitStrainMaterial", self.tendon.material(model), stretch)
+        return model.fiber_section(
+            [(y, z, area, laws[part]) for y, z, area, part in self._fibers(x)], self.torsion(x)
+        )
+
+    def torsion(self, x: float) -> float:
+        """Its uncracked rigidity."""
         high = self._at(x, "depth") - (self.top_thickness + self.bottom_thickness) / 2
         wide = self.bottom_width - self.web_thickness
         walls = 2 * high / self.web_thickness
         walls += wide * (1 / self.top_thickness + 1 / self.bottom_thickness)
         torsion = 4 * (wide * high) ** 2 / walls  # Bredt
-        return model.fiber_section(
-            [(y, z, area, laws[part]) for y, z, area, part in self._fibers(x)],
-            round(torsion * self.concrete.modulus / (2 + 2 * _POISSON)),
-        )
+        return round(torsion * self.concrete.modulus / (2 + 2 * _POISSON))
 
     def _fibers(self, x: float) -> list[_Placed]:
         depth, apart = self._at(x, "depth"), (self.bottom_width - self.web_thickness) / 2
@@ -258,6 +261,12 @@ class Deck(Table):
         if self.girder:
             return self.girder.bending(x)
         return (self.modulus or 0.0) * (self.inertia or 0.0), 0.0
+
+    def torsion(self, x: float) -> float:
+        """Its rigidity."""
+        if self.girder:
+            return self.girder.torsion(x)
+        return (self.modulus or 0.0) / (2 + 2 * _POISSON) * (self.torsion_constant or 0.0)
 
     def gyration(self, x: float) -> tuple[float, float]:
         """The squares of its mass's radii of gyration: across, and up and down.

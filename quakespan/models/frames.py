@@ -27,6 +27,8 @@ class Frame:
     line: Line
     deck_mass: float
     """What the deck puts on it."""
+    twist: float
+    """How far the deck lets it roll, under a unit torque."""
 
     @property
     def bent(self) -> Bent:
@@ -85,6 +87,7 @@ class Frame:
                 copies=column.number // len(heights),
                 letter=letter * (len(heights) > 1),
                 held=(bent.is_monolithic, column.is_frame),
+                twist=self.twist,
             )
             for letter, height in zip(ascii_lowercase, heights, strict=False)
         ]

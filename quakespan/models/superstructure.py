@@ -40,6 +40,26 @@ class Superstructure:
         before = [right for _, right in self.end_masses[:support][-1:]]
         return sum(before + [left for left, _ in self.end_masses[support:][:1]])
 
+    def twist(self, support: int) -> float:
+        """How far it rolls there, under a unit torque at every bent that has a single column.
+
+        Abutments and frames keep it from rolling, and every seat passes the torque on.
+        """
+        if not self._is_spatial:
+            return math.inf
+        holds = [not isinstance(x, Bent) or x.column.is_frame for x in self._supports]
+        if holds[support]:
+            return 0.0
+        first = max(x for x in range(support) if holds[x])
+        last = holds.index(True, support)
+        gives = [
+            sum((x.right - x.left) / self._deck.torsion(x.middle) for x in pieces)
+            for pieces in self._spans[first:last]
+        ]
+        *places, whole = np.cumsum(gives).tolist()
+        here = places[support - first - 1]
+        return sum(min(x, here) * (1 - max(x, here) / whole) for x in places)
+
     def line(self, support: int) -> Line:
         """Where a support meets the deck; the left abutment is 0."""
         part, station = self._supports[support], self.stations[support]

@@ -9,7 +9,7 @@ import pandas as pd
 from quakespan.analysis.history import largest_name
 from quakespan.analysis.static.results import Pushover
 from quakespan.errors import AnalysisError
-from quakespan.models.columns.detailed.details import Details
+from quakespan.models.columns.piers import Pier
 from quakespan.schema import KeyFault
 from quakespan.store.runs import EdpColumn
 from quakespan.study.keys.indices import IndexKeys
@@ -25,9 +25,10 @@ class PierCapacity(NamedTuple):
     ending: str
 
     @classmethod
-    def from_details(cls, details: Details, columns: int, spans: float) -> "PierCapacity":
-        drifts = (spans * details.yield_displacement, spans * details.ultimate_displacement)
-        return cls(*drifts, columns * details.strength, details.failure_mode)
+    def from_details(cls, pier: Pier, across: bool) -> "PierCapacity":
+        details = pier.details[across]
+        drifts = (pier.yield_drift(across), pier.spans[across] * details.ultimate_displacement)
+        return cls(*drifts, pier.copies * details.strength, details.failure_mode)
 
     @classmethod
     def of(cls, push: Pushover) -> "PierCapacity":

@@ -158,7 +158,7 @@ class Study:
             raise InputError(f"{self.path}: indices need a bridge file, to push its piers")
         pier = next(each for each in piers_of(self.bridge) if each.component == component)
         if pier.is_detailed:
-            return PierCapacity.from_details(pier.details[across], pier.copies, pier.spans[across])
+            return PierCapacity.from_details(pier, across)
         assert pier.collapse_drift
         model, heading = build_column(self.bridge, pier), ALONG.across if across else None
         reach = 1.01 * pier.collapse_drift * pier.height

@@ -111,6 +111,59 @@ def test_a_tested_column_in_double_curvature_is_two_of_its_cantilevers(ops, over
     )
 
 
+FIVE_BENTS = {"deck.spans": [30] * 6, "deck.lateral_inertia": 600, "deck.elements": 2}
+FIVE_BENTS["bents"] = [
+    {"column": {"height": HEIGHT, "section": "round"}, "joint": {"kind": "monolithic"}}
+] * 5
+
+
+def pushed_across(overpass, torsion, keys=None):
+    """The middle one of some single columns, its greatest shear, and its drift at first yield."""
+    loose = {"connections.pads.area": 1e-3, "deck.torsion_constant": torsion}
+    bridge, model = overpass(DETAILED | SINGLE | loose, keys or {})
+    pier = piers_of(bridge)[len(bridge.bents) // 2]
+    reach, top = pier.states(True)["strength-loss"].displacement, model.pier_tops[pier.number - 1]
+    found = push(model, model.masses, [0.8 * reach], reach / 25, ALONG.across, top)
+    shear = np.abs(found.loops[f"{pier.name} transverse"][1]).max()
+    return pier, shear, found.event(pier.name, "yields").displacement
+
+
+@pytest.mark.parametrize(
+    ("torsion", "keys", "fixity"),
+    [(0.003, {}, 0.0), (0.1, {}, 0.5), (6, {}, 1.0), (0.1, ON_BEARINGS, 0.5), (1, FIVE_BENTS, 0.5)],
+)
+def test_a_single_column_is_as_strong_across_as_the_decks_torsion_makes_it(
+    ops, overpass, torsion, keys, fixity
+):
+    pier, shear, _ = pushed_across(overpass, torsion, keys)
+    assert pier.fixity[1] == fixity
+    assert 0.94 < pier.details[1].strength / shear < 1.15
+
+
+def test_a_single_column_yields_sooner_across_the_stiffer_its_deck_is(ops, overpass):
+    found = [pushed_across(overpass, torsion) for torsion in (0.003, 0.1, 1, 20)]
+    pushed = np.array([drift for _, _, drift in found])
+    stated = np.array([pier.states(True)["yield"].displacement for pier, _, _ in found])
+    assert pushed[-1] < 0.8 * pushed[0]
+    assert stated / stated[0] == approx(pushed / pushed[0], rel=0.15)
+
+
+def test_a_box_girder_can_make_a_single_column_fail_in_shear_across(overpass):
+    def mode(torsion):
+        keys = {"sections.round.hoops.spacing": 0.4, "deck.torsion_constant": torsion}
+        return piers_of(overpass(DETAILED | SINGLE | keys)[0])[0].details[1].failure_mode
+
+    assert (mode(0.003), mode(6)) == ("flexure", "flexure-shear")
+
+
+def test_a_single_tested_column_alone_is_held_across_as_in_its_bridge(ops, overpass):
+    pier, shear, _ = pushed_across(overpass, 0.1)
+    model = build_pier(overpass(DETAILED | SINGLE | {"deck.torsion_constant": 0.1})[0], 1)
+    reach = 0.8 * pier.states(True)["strength-loss"].displacement
+    alone = push(model, model.masses, [reach], reach / 25, ALONG.across)
+    assert np.abs(alone.loops["pier 1 transverse"][1]).max() == approx(shear, rel=0.1)
+
+
 def test_a_drop_cap_lengthens_the_lever_and_leaves_no_moment_under_gravity(
     ops, overpass, reactions
 ):
@@ -165,7 +218,9 @@ def test_a_pier_wall_is_a_column_one_way_and_a_shear_wall_the_other(ops, overpas
     wall = {"kind": "rectangular", "depth": 0.8, "width": 8, "cover": 0.06, "bar_area": 5e-4}
     wall |= {"bars_along_width": 40, "bars_along_depth": 2, "hoops": hoops}
     wall |= {"cover_concrete": {"strength": 3e4}, "steel": {"yield_strength": 4e5}}
-    bridge, _ = overpass(SINGLE, ON_BEARINGS, {"sections.round": wall})
+    bridge, _ = overpass(
+        SINGLE, ON_BEARINGS, {"sections.round": wall, "deck.torsion_constant": 0.1}
+    )
     along, across = piers_of(bridge)[0].details
     assert (along.failure_mode, along.hoops.legs, across.hoops.legs) == ("flexure", 20, 2)
     assert across.failure_mode != "flexure"

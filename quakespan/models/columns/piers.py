@@ -1,5 +1,6 @@
 """A pier: one column, or equal ones that bend as one, and what is measured on it."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -44,6 +45,7 @@ LAP_NEEDS_DETAILS = (
     'needs a section with hoops, and with no core_concrete or "flexural" formulation'
 )
 TALLEST = 300.0  # m
+_DUCTILITY = 4.0  # of a cantilever, at which the moment at its top is taken
 STRAINS = ("bar_strain", "concrete_strain")
 
 
@@ -73,6 +75,8 @@ class Pier:
     """Tells it from the other columns of its bent."""
     held: tuple[bool, bool] = (False, False)
     """Whether its top is kept from turning as it sways along the bridge, and across it."""
+    twist: float = math.inf
+    """Where only the deck's torsion holds it across, how far its top turns under a unit moment."""
 
     def __post_init__(self) -> None:
         if self.jacket and self.drawn.jacket_pressure(self.jacket) >= CLAMPS_A_SPLICE:
@@ -114,19 +118,51 @@ class Pier:
         return found
 
     @cached_property
+    def _foot(self) -> float:
+        """Its foot's strength, over its section's."""
+        if not (hinge := self.column.hinge):
+            return float(self.column.is_fixed)
+        sections = (hinge.section(self.drawn), self.drawn)
+        neck, whole = (moment_curvature(x, self.axial_load).moment.max() for x in sections)
+        return round(min(float(neck / whole), 1.0), 3)
+
+    @cached_property
+    def _give(self) -> float:
+        """How far the deck lets its top turn across, over how far a moment there bends it."""
+        return self.twist * 3 * self.drawn.turned().cracked_rigidity / self.height
+
+    @cached_property
+    def fixity(self) -> tuple[float, float]:
+        """The moment at its top as it fails, over its strength: along and across.
+
+        By slope-deflection, for a column that turns on the hinge at its foot.
+        """
+        if self.held[1] or not self.column.is_fixed:
+            return float(self.held[0]), float(self.held[1] or self.twist < math.inf)
+        return float(self.held[0]), round(min((_DUCTILITY + 0.5) / (1 + self._give), 1.0), 1)
+
+    @property
+    def leans_on_the_deck(self) -> bool:
+        """Whether the deck's torsion adds to what it could bear across as a cantilever."""
+        return self.column.is_fixed and not self.held[1] and self.fixity[1] > 0
+
+    @cached_property
     def spans(self) -> list[float]:
         """Its height over its shear span, along and across: 2 in double curvature."""
-        foot = float(self.column.is_fixed)
-        if hinge := self.column.hinge:
-            sections = (hinge.section(self.drawn), self.drawn)
-            neck, whole = (moment_curvature(x, self.axial_load).moment.max() for x in sections)
-            foot = round(min(float(neck / whole), 1.0), 3)
-        return [1.0 + foot * held for held in self.held]
+        return [1.0 + self._foot * each for each in self.fixity]
+
+    def yield_drift(self, across: bool) -> float:
+        """From its details. A deck that twists holds the top less at yield than it does later."""
+        drift = self.spans[across] * self.details[across].yield_displacement
+        if across and self.leans_on_the_deck:
+            drift *= self.spans[1] * (1 - 1 / (2 + 4 / 3 * self._give))
+        return min(drift, self.spans[across] * self.details[across].ultimate_displacement)
 
     def states(self, across: bool) -> dict[str, State]:
         """Its damage, by the drift of its whole height."""
+        least, spans = self.yield_drift(across), self.spans[across]
         return {
-            name: state._replace(displacement=state.displacement * self.spans[across])
+            name: state._replace(displacement=max(state.displacement * spans, least))
             for name, state in damage_states(self.details[across]).items()
         }
 
@@ -229,10 +265,10 @@ class Pier:
             model.edps.append(Edp("curvature_ductility", component, "", ductility, Peak()))
         if "displacement_ductility" in wanted:
             parts = (self.heading.across if across else self.heading).parts
-            spans = self.spans[across]
+            spans = 1 + self._foot * self.held[across]
             at_yield = self.bending(across).yield_curvature * self.height**2 / 3 / spans
             if self.is_detailed:
-                at_yield = rounded(spans * self.details[across].yield_displacement)
+                at_yield = rounded(self.yield_drift(across))
             ductility = Signal(tuple((Motion(top, dof), x / at_yield) for dof, x in parts))
             model.edps.append(Edp("displacement_ductility", component, "", ductility, Peak()))
 

@@ -108,5 +108,6 @@ def _columns(bridge: Bridge) -> Iterator[ColumnFacts]:
         ):
             mode = details.failure_mode + ", after its splice slips" * details.lap_slips
             strengths = (details.flexural_strength, details.shear_strength)
-            how = f"{way}, top {'held' if pier.held[way == 'across'] else 'free'}"
+            top = {0.0: "free", 1.0: "held"}.get(pier.fixity[way == "across"], "partly held")
+            how = f"{way}, top {top}"
             yield ColumnFacts(*known, how, mode, *strengths, modelled=pier.is_detailed)
