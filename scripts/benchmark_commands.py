@@ -36,16 +36,17 @@ def python(*arguments: object) -> str:
 
 
 def after_the_last_run(folder: Path) -> dict[str, Seconds]:
-    """As in `run`: the libraries and the records are loaded, and nothing is kept of these runs."""
+    """As in `run`: libraries, records and pushovers are at hand, and nothing of these runs."""
     import scipy.stats  # noqa: F401  (the first rounds import it)
 
     from quakespan.study.assessing import one_case, stored_runs
+    from quakespan.study.assessing.behaviour import finding_behaviour
     from quakespan.study.study import load_study
 
     study, write, writing = load_study(folder), one_case.write_outputs, []
     _ = study.records
-    for kind in ("rounds", "behaviour"):
-        shutil.rmtree(Path(os.environ["QUAKESPAN_CACHE"]) / kind, ignore_errors=True)
+    with finding_behaviour(study.cases):
+        shutil.rmtree(Path(os.environ["QUAKESPAN_CACHE"]) / "rounds", ignore_errors=True)
 
     def timed_write(*arguments: object) -> None:
         writing.append(timed(partial(write, *arguments)))

@@ -119,7 +119,7 @@ def main(file: str, column_tests: str) -> None:
         "columns": lambda: columns_figure(Path(column_tests)),
     }
     for name, draw in figures.items():
-        (DOCS / f"figures/{name}.png").write_bytes(rendered(draw, ["png"])["png"])
+        (DOCS / f"figures/{name}.png").write_bytes(rendered(draw).png)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 import quakespan as qs
+from quakespan import forks
 from quakespan.cli.main import main
 from quakespan.examples import example_study
-from quakespan.report.figures import batch, canvas
+from quakespan.report.figures import canvas
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
@@ -99,13 +100,13 @@ def unrendered(request, monkeypatch):
     if request.path.parent.name == "report":
         return
 
-    def built(draw, formats):
+    def built(draw):
         with canvas.styled():
             draw()
-        return dict.fromkeys(formats, b"a figure")
+        return canvas.Files(b"a figure", b"a figure")
 
     monkeypatch.setattr(canvas, "rendered", built)
-    monkeypatch.setattr(batch, "_in_parallel", lambda _: set())
+    monkeypatch.setattr(forks, "spare_cores", lambda: 0)  # the tests have taken them
 
 
 @pytest.fixture(scope="session")

@@ -31,11 +31,12 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Simulate what is missing, then assess."""
+    from quakespan.study.assessing.behaviour import finding_behaviour
     from quakespan.study.running import simulation
     from quakespan.study.running.verify import verify as repeat
 
     loaded = open_study(study, settings)
-    with progress_bar() as show:
+    with progress_bar() as show, finding_behaviour(loaded.cases):
         results = simulation.simulate(
             loaded, jobs=jobs, retry=retry, progress=show, scheduler=scheduler
         )

@@ -30,9 +30,7 @@ class HazardFile(NamedTuple):
             im = im or self._nearest(period)
             try:
                 read_hazard(self.path, im, **keys)
-            except InputError as error:
-                if "hazard.interpolate" not in str(error):
-                    raise
+            except InputError:  # any other fault is met again
                 keys["interpolate"] = True
                 read_hazard(self.path, im, **keys)
         return {"im": im} | {key: value for key, value in keys.items() if value is not None}

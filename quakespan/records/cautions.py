@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from quakespan.cautions import SMALL, WRONG_UNITS, Caution, reworded
 from quakespan.records.record import Record
 
 _STRONGEST, _WEAKEST = 2.5, 0.002  # g
@@ -22,16 +23,28 @@ def doubts(record: Record) -> Iterator[tuple[str, str]]:
     """Each doubt, and the record's name with the figure that raises it."""
     peak = f"{record.name} ({record.pga:.3g} g)"
     if record.pga > _STRONGEST:
-        yield f"A peak over {_STRONGEST:g} g is implausible; check the units", peak
+        yield (
+            Caution(f"A peak over {_STRONGEST:g} g is implausible; check the units", WRONG_UNITS),
+            peak,
+        )
     if record.pga < _WEAKEST:
-        yield f"A peak under {_WEAKEST:g} g is implausible for strong motion; check the units", peak
+        yield (
+            Caution(
+                f"A peak under {_WEAKEST:g} g is implausible for strong motion; check the units",
+                WRONG_UNITS,
+            ),
+            peak,
+        )
     if spread := record.acceleration.std():
         frequency = np.diff(record.acceleration).std() / spread / record.dt / math.tau
         if frequency < _SLOWEST:
-            text = "So smooth a motion may be velocity or displacement, or have a wrong time step"
+            text = Caution(
+                "So smooth a motion may be velocity or displacement, or have a wrong time step",
+                WRONG_UNITS,
+            )
             yield text, record.name
     if record.synthetic:
-        yield "Synthetic records, which no instrument recorded", record.name
+        yield Caution("Synthetic records, which no instrument recorded", SMALL), record.name
     for note in record.notes:
         yield note, record.name
 
@@ -42,4 +55,4 @@ def record_cautions(records: Sequence[Record]) -> list[str]:
     for record in records:
         for text, name in doubts(record):
             found.setdefault(text, []).append(name)
-    return [f"{text}: {listed(names)}." for text, names in found.items()]
+    return [reworded(text, f"{text}: {listed(names)}.") for text, names in found.items()]

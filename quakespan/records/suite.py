@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from quakespan.cautions import MODERATE, Caution
 from quakespan.errors import InputError
 from quakespan.records.cautions import listed, record_cautions
 from quakespan.records.kinematics import drifts
@@ -120,9 +121,12 @@ class Suite:
             cases = sorted(self._left_out.items(), key=lambda case: case[0][1])
             counts = (f"{len(x)} at {m.name} = {im:.4g} {m.unit}" for (m, im), x in cases)
             found.append(
-                f"Runs that need a scale factor over {self.max_scale:g} are left out, so those "
-                f"intensities rest on the stronger records: {listed(counts)}. The records: "
-                f"{listed(name for _, names in cases for name in names)}."
+                Caution(
+                    f"Runs that need a scale factor over {self.max_scale:g} are left out, so those "
+                    f"intensities rest on the stronger records: {listed(counts)}. The records: "
+                    f"{listed(name for _, names in cases for name in names)}.",
+                    MODERATE,
+                )
             )
         return found
 

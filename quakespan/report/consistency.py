@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from quakespan.postproc.assessment.cautions import Caution
+from quakespan.cautions import Caution
 from quakespan.report.content import Extra
 from quakespan.report.figures.canvas import BLACK, COLOURS, logarithmic, panels
 

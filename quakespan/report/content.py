@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 
 from quakespan.analysis.static.results import Mode, Pushover
 from quakespan.arrays import Floats
+from quakespan.cautions import Caution
 from quakespan.models.bridge import Bridge
 from quakespan.models.core.model import Model
 from quakespan.models.ground.site.profile import Site
-from quakespan.postproc.assessment.cautions import Caution
 from quakespan.postproc.assessment.placing import Errors
 from quakespan.postproc.assessment.results import Assessment
 from quakespan.postproc.assessment.settings import Question

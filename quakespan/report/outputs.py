@@ -1,7 +1,8 @@
 """Writes a study's outputs: tables, figures, the summary and the page."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -11,20 +12,20 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from quakespan.cautions import ranked
+from quakespan.forks import Task, meanwhile
 from quakespan.report import provenance
 from quakespan.report.answer import answer
-from quakespan.report.cautions import ranked
 from quakespan.report.content import Content, Extra
+from quakespan.report.figures import canvas, fonts
 from quakespan.report.figures import decisions as decision_figures
 from quakespan.report.figures import details as detail_figures
-from quakespan.report.figures import fonts
 from quakespan.report.figures import ground as ground_figures
 from quakespan.report.figures import model as model_figures
 from quakespan.report.figures import records as record_figures
 from quakespan.report.figures import risk as risk_figures
 from quakespan.report.figures import runs as run_figures
-from quakespan.report.figures.batch import save_figures
-from quakespan.report.figures.canvas import remove_figure
+from quakespan.report.figures.canvas import Files, remove_figure, write_figure
 from quakespan.report.pages import render
 from quakespan.report.shown_units import Units
 from quakespan.report.tables import decisions as decision_tables
@@ -37,11 +38,30 @@ from quakespan.store.runs import UNFINISHED, Status
 _MOST_LISTED_RUNS, _MOST_LISTED_RECORDS = 200, 1000
 
 
-def write_outputs(content: Content, folder: Path) -> None:
+Drawings = Mapping[str, Task[Files] | None]
+"""By the names of their files. None stands for a figure that this study does not have."""
+
+
+def drawings(figures: Mapping[str, Callable[[], Figure] | None]) -> Drawings:
+    return {x: draw and Task(partial(canvas.rendered, draw)) for x, draw in figures.items()}
+
+
+def write_outputs(content: Content, folder: Path, of_inputs: Drawings | None = None) -> None:
+    """`of_inputs` are the `drawings_of_inputs`, if they have been begun."""
     names = [content.name, *content.question.row_names, *content.largest, content.currency]
     found = content.assessment
     found.cautions, notes = ranked([*found.cautions, *fonts.cautions(names)])
     content.notes[:0] = notes
+    extras = [in_units(each, content.units) for each in content.extras]
+    figures = {**drawings(_of_findings(content)), **(of_inputs or drawings_of_inputs(content))}
+    with writing_figures(figures, extras, folder) as pictures:
+        details, view = _write_tables(content, folder), _view(content)
+    with writing(folder / "report.html") as path:
+        path.write_text(_page(content, pictures, details, extras, view), encoding="utf-8")
+
+
+def _write_tables(content: Content, folder: Path) -> dict[str, pd.DataFrame]:
+    """Returns the details, which the page shows too."""
     for table in (
         tables.edps,
         tables.fragility,
@@ -61,48 +81,54 @@ def write_outputs(content: Content, folder: Path) -> None:
                 path.unlink(missing_ok=True)
     with writing(folder / "summary.json") as path:
         path.write_text(to_json(tables.summary(content)), encoding="utf-8")
-    extras = [in_units(each, content.units) for each in content.extras]
-    pictures = write_with_extras(_figures(content), extras, folder)
-    with writing(folder / "report.html") as path:
-        path.write_text(_page(content, pictures, details, extras), encoding="utf-8")
+    return details
 
 
-def _figures(content: Content) -> dict[str, Callable[[], Figure] | None]:
-    found, model, suites = content.assessment, content.model, content.suites
+def drawings_of_inputs(content: Content) -> Drawings:
+    """Those that need neither the assessment nor the bridge's behaviour."""
+    model, site, units, im = content.model, content.site, content.units, content.table["im"]
+    level = float(im.quantile(0.5, interpolation="lower"))
+    spectra = partial(
+        record_figures.spectra_of_sets, content.suites, content.measure, level, set(im)
+    )
+    return drawings(
+        {
+            "spectra": spectra if content.suites else None,
+            "bridge": partial(model_figures.drawing, model, units) if model else None,
+            "ground": partial(ground_figures.site_drawing, model, site, units)
+            if model and site
+            else None,
+            "hazard": partial(risk_figures.site_hazard, content)
+            if content.question.hazard
+            else None,
+        }
+    )
+
+
+def _of_findings(content: Content) -> dict[str, Callable[[], Figure] | None]:
+    """The slowest come first, so that no core is left with one at the end."""
+    found, modelled = content.assessment, content.assessment.im is not None
     pushes = content.behaviour.pushovers if content.behaviour else {}
-    site, modelled = content.site, found.im is not None
-    level = float(content.table["im"].quantile(0.5, interpolation="lower"))
     on_paper = content.question.fragility == "probability-paper"
-    run = set(content.table["im"])
-    spectra = partial(record_figures.spectra_of_sets, suites, content.measure, level, run)
     figures = {
         "demands": (run_figures.demands, content.largest),
+        "demand_hazard": (risk_figures.demand_hazard, found.demand_hazard),
+        "fragility": (risk_figures.fragilities, found.states),
+        "own_risk": (decision_figures.own_risk, modelled and found.causes and found.states[:-1]),
+        "loss": (risk_figures.loss, found.loss),
+        "probability_paper": (detail_figures.probability_paper, on_paper and found.states),
         "correlation": (
             detail_figures.correlation,
             found.dependence and len(content.question.components) > 1,
         ),
-        "fragility": (risk_figures.fragilities, found.states),
-        "own_risk": (decision_figures.own_risk, modelled and found.causes and found.states[:-1]),
+        "deaggregation": (detail_figures.deaggregation, found.deaggregations),
+        "pushovers": (lambda _: model_figures.pushover_curves(pushes, content.units), pushes),
+        "sources": (detail_figures.sources, content.sources),
         "hazus": (decision_figures.hazus, modelled and content.question.graded),
         "closure": (decision_figures.closure, found.closure and found.closure.rates.any()),
-        "probability_paper": (detail_figures.probability_paper, on_paper and found.states),
         "reliability": (detail_figures.reliability, modelled),
-        "hazard": (risk_figures.site_hazard, content.question.hazard),
-        "sources": (detail_figures.sources, content.sources),
-        "demand_hazard": (risk_figures.demand_hazard, found.demand_hazard),
-        "deaggregation": (detail_figures.deaggregation, found.deaggregations),
-        "loss": (risk_figures.loss, found.loss),
     }
-    return {
-        "bridge": (lambda: model_figures.drawing(model, content.units)) if model else None,
-        "ground": (lambda: ground_figures.site_drawing(model, site, content.units))
-        if model and site
-        else None,
-        "spectra": spectra if suites else None,
-        "pushovers": (lambda: model_figures.pushover_curves(pushes, content.units))
-        if pushes
-        else None,
-    } | {name: partial(draw, content) if has else None for name, (draw, has) in figures.items()}
+    return {name: partial(draw, content) if has else None for name, (draw, has) in figures.items()}
 
 
 def runs_by_level(content: Content) -> pd.DataFrame:
@@ -140,6 +166,7 @@ def _page(
     pictures: dict[str, str],
     details: dict[str, pd.DataFrame],
     extras: Sequence[Extra],
+    view: str,
 ) -> str:
     table = content.table
     return render(
@@ -152,7 +179,7 @@ def _page(
         pictures=pictures,
         extras=extras,
         details=details,
-        view=_view(content),
+        view=view,
         main_events=model_figures.main_events,
         provenance=provenance,
         by_level=runs_by_level(content),
@@ -168,15 +195,24 @@ def in_units(extra: Extra, units: Units) -> Extra:
     return replace(extra, table=extra.convert(units, extra.table), more_tables=more)
 
 
-def write_with_extras(
-    figures: Mapping[str, Callable[[], Figure] | None], extras: Sequence[Extra], folder: Path
-) -> dict[str, str]:
-    """Writes the extras' tables and all the figures, and returns these as the page embeds them."""
-    for extra in extras:
-        for name, table in {extra.name: extra.table, **extra.more_tables}.items():
-            write_csv(table, folder / f"{name}.csv")
-    figures = {**figures, **{extra.name: extra.draw for extra in extras if extra.draw}}
-    paths = {folder / "figures" / f"{name}.png": draw for name, draw in figures.items()}
-    for path in (path for path, draw in paths.items() if not draw):
-        remove_figure(path)  # it would tell of an earlier study
-    return save_figures({path: draw for path, draw in paths.items() if draw})
+@contextmanager
+def writing_figures(
+    figures: Drawings, extras: Sequence[Extra], folder: Path
+) -> Iterator[dict[str, str]]:
+    """Writes the extras' tables, and all the figures, which are drawn while the block runs.
+
+    After it, what this gives holds them as the page embeds them.
+    """
+    figures = {**figures, **drawings({extra.name: extra.draw for extra in extras if extra.draw})}
+    pictures: dict[str, str] = {}
+    with meanwhile(filter(None, figures.values())):
+        for extra in extras:
+            for name, table in {extra.name: extra.table, **extra.more_tables}.items():
+                write_csv(table, folder / f"{name}.csv")
+        yield pictures
+    for name, task in figures.items():
+        path = folder / "figures" / f"{name}.png"
+        if task:
+            pictures[name] = write_figure(task.result(), path)
+        else:
+            remove_figure(path)  # it would tell of an earlier study

@@ -17,7 +17,7 @@ from quakespan.report import phrases
 from quakespan.report.answer import how_often
 from quakespan.report.content import Content, Extra
 from quakespan.report.figures.canvas import MARKERS, logarithmic, panels
-from quakespan.report.outputs import in_units, write_with_extras
+from quakespan.report.outputs import drawings, in_units, writing_figures
 from quakespan.report.pages import render
 from quakespan.report.tables import results as tables
 from quakespan.report.tables.results import summaries
@@ -90,8 +90,8 @@ def write_sweep(
         "cases_risk": partial(_risk, cases) if _has_rates(cases) else None,
         "cases_demands": partial(_demands, cases),
     }
-    pictures = write_with_extras(figures, extras, folder)
-    links = {case: each.relative_to(folder).as_posix() for case, each in folders.items()}
+    with writing_figures(drawings(figures), extras, folder) as pictures:
+        links = {case: each.relative_to(folder).as_posix() for case, each in folders.items()}
     page = render(
         "sweep.html.j2",
         cases=cases,

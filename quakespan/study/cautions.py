@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from quakespan.analysis.dynamic.steps import FEWEST_STEPS_PER_CYCLE
+from quakespan.cautions import WRONG_UNITS, Caution
 from quakespan.models.assembly import piers_of
 from quakespan.models.bridge import Bridge
 from quakespan.models.columns.detailed.tested_range import outside_the_tests
@@ -53,9 +54,10 @@ def own_model_cautions(
             isinstance(x.get("capacity"), int | float) for x in states if isinstance(x, dict)
         )
         if bare and unit not in ("", "g", "rad"):
-            yield (
+            yield Caution(
                 f'The bare capacities of "{damage.get("name")}" are read in {unit}, though the '
-                f"model is in {model.units}. Write each with its unit."
+                f"model is in {model.units}. Write each with its unit.",
+                WRONG_UNITS,
             )
 
 

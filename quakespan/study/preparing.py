@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from quakespan.cautions import WRONG_UNITS, effect, reworded
 from quakespan.errors import InputError, suggest
 from quakespan.keeping import kept_from
 from quakespan.postproc.demand.empirical import FEWEST_RUNS
@@ -100,8 +101,8 @@ class Preparation:
         # Preparation may hide a peak in the wrong units, or scale it away.
         if suite.records != records:
             told = suite.cautions()
-            doubts = [x for x in record_cautions(records) if "check the units" in x]
-            suite.remarks += [f"As read: {x}" for x in doubts if x not in told]
+            doubts = [x for x in record_cautions(records) if effect(x) >= WRONG_UNITS]
+            suite.remarks += [reworded(x, f"As read: {x}") for x in doubts if x not in told]
         self._check_scales(suite)
         if not self.others:
             return suite

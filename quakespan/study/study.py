@@ -14,6 +14,7 @@ import pandas as pd
 from quakespan.analysis.history import edp_columns, own_causes
 from quakespan.analysis.workers.jobs import Variant
 from quakespan.analysis.workers.sandbox import call_once
+from quakespan.cautions import LARGE, Caution
 from quakespan.errors import InputError
 from quakespan.keeping import kept
 from quakespan.models.assembly import build_column, piers_of
@@ -218,7 +219,9 @@ class Study:
         if self.keys.retrofit and not self.keys.sweep:
             found.append("No effect (there is no sweep): retrofit.")
         if names := dict.fromkeys(name for case in self.cases for name in case._across):
-            found.append(f"Not assessed, since the model is plane: {', '.join(names)}.")
+            found.append(
+                Caution(f"Not assessed, since the model is plane: {', '.join(names)}.", LARGE)
+            )
         return found
 
     @property

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import quakespan as qs
+from quakespan import forks
+from quakespan.report.figures import canvas
 
 STUDY = """
 [analysis]
@@ -81,7 +83,8 @@ def outside(tmp_path):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr("quakespan.report.outputs.save_figures", lambda x: {p.stem: "" for p in x})
+    monkeypatch.setattr(canvas, "rendered", lambda _: canvas.Files(b"", b""))
+    monkeypatch.setattr(forks, "spare_cores", lambda: 0)
 
 
 @pytest.fixture(scope="session")

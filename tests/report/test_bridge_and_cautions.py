@@ -1,12 +1,15 @@
 import json
+import pickle
+from dataclasses import replace
 
 import pytest
 
 import quakespan as qs
 from quakespan.analysis.workers.sandbox import Sandbox, WorkerLost
+from quakespan.cautions import NO_ANSWER, Caution, ranked
 from quakespan.examples import example_study
-from quakespan.postproc.assessment.cautions import Caution, without_levels
-from quakespan.report.cautions import ranked
+from quakespan.postproc.assessment.cautions import without_levels
+from quakespan.records.suite import Suite
 from quakespan.study.assessing.behaviour import behaviour
 
 
@@ -50,9 +53,17 @@ def test_a_slow_pushover_is_cut_short(study_file, monkeypatch):
 
 def test_cautions_come_by_their_effect_and_notes_apart():
     slight, large = Caution("Slight.", 0.05), without_levels(Caution("Large; add levels.", 0.8))
-    pending = "12 of the study's runs have not been made yet."
+    pending = Caution("Runs are missing.", NO_ANSWER)
     cautions, notes = ranked([Caution("None.", 0.001), slight, "Of unknown size.", large, pending])
     assert (cautions, notes) == ([pending, large, "Of unknown size.", slight], ["None."])
+
+
+def test_records_in_the_wrong_units_come_before_synthetic_ones(shaking):
+    synthetic = replace(shaking(0), synthetic=True)
+    violent = replace(shaking(1), acceleration=100 * shaking(1).acceleration)
+    doubts = pickle.loads(pickle.dumps(Suite([synthetic, violent]).cautions()))
+    first, *_, last = ranked([*doubts, "Of unknown size."])[0]
+    assert "check the units" in first and last.startswith("Synthetic")
 
 
 def test_assumed_values_are_a_note(named_study):

@@ -5,13 +5,16 @@ import re
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from PIL import Image
 from pytest import approx
 
 import quakespan as qs
 from quakespan.records.measures import parse_measure
 from quakespan.records.suite import Suite
-from quakespan.report.figures.batch import save_figures
+from quakespan.report.figures.canvas import save_figure
 from quakespan.report.figures.records import spectra_of_sets
+from quakespan.report.outputs import drawings, writing_figures
 from quakespan.report.phrases import rounded
 
 
@@ -47,9 +50,21 @@ def test_the_bridge_comes_before_its_risk_and_the_methods_last(named_study):
 
 
 def test_a_figure_that_fails_among_many_is_not_passed_over(tmp_path):
-    drawings = {tmp_path / "a.png": lambda: Figure((1, 1)), tmp_path / "b.png": lambda: 1 / 0}
-    with pytest.raises(ZeroDivisionError):
-        save_figures(drawings)
+    figures = drawings({"a": lambda: Figure((1, 1)), "b": lambda: 1 / 0})
+    with pytest.raises(ZeroDivisionError), writing_figures(figures, [], tmp_path):
+        pass
+
+
+def test_a_figures_picture_has_its_size_and_its_colours(tmp_path):
+    def draw():
+        figure = Figure((2, 1))
+        figure.add_artist(Rectangle((0, 0), 0.5, 0.5, color="#ff8000"))
+        return figure
+
+    save_figure(draw, tmp_path / "a.png")
+    picture = Image.open(tmp_path / "a.png").convert("RGB")
+    assert picture.size == (300, 150)
+    assert [picture.getpixel((50, y)) for y in (120, 30)] == [(255, 128, 0), (255, 255, 255)]
 
 
 def test_the_spectra_show_every_suite_at_a_level_of_its_own(shaking):

@@ -151,7 +151,7 @@ def test_another_installed_font_draws_what_the_usual_one_lacks(monkeypatch):
             (figure := Figure((1, 1))).text(0.3, 0.3, text, size=30)
             return figure
 
-        return canvas.rendered(draw, ["png", "pdf"])
+        return canvas.rendered(draw)
 
     monkeypatch.setattr(fonts, "_installed", lambda: [str(findfont("STIXGeneral"))])
-    assert b"STIXGeneral" in picture("の")["pdf"] and b"STIXGeneral" not in picture("no")["pdf"]
+    assert b"STIXGeneral" in picture("の").pdf and b"STIXGeneral" not in picture("no").pdf

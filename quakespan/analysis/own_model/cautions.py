@@ -6,6 +6,7 @@ from quakespan.analysis.own_model import unit_checks
 from quakespan.analysis.own_model.keys import ModelKeys
 from quakespan.analysis.own_model.reading.stage import Stage
 from quakespan.arrays import Floats
+from quakespan.cautions import LARGE, Caution
 from quakespan.models.core.recorded import RecordedModel
 
 _LATERAL = 0.05  # of the weight
@@ -25,11 +26,15 @@ def about_loads(model: RecordedModel, stage: Stage, load: Floats, whole: bool) -
     lateral = max((abs(x) for dof, x in enumerate(load, 1) if dof != model.up), default=0.0)
     speed = stage.speed * model.units.length
     if stage.push and not stage.is_cut:
-        yield f"The model has been pushed ({stage.push[1]}), and every run starts from that state."
+        yield Caution(
+            f"The model has been pushed ({stage.push[1]}), and every run starts from that state.",
+            LARGE,
+        )
     elif lateral * model.units.force > _LATERAL * model.weight:
-        yield (
+        yield Caution(
             f"The model carries a lateral load of {lateral:.4g} {model.units.force_name}, which "
-            "stays on through every run."
+            "stays on through every run.",
+            LARGE,
         )
     if model.applies_own_gravity:
         for place in stage.unapplied.values():

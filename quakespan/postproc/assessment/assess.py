@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from quakespan.arrays import Floats
+from quakespan.cautions import NO_ANSWER, SMALL, Caution
 from quakespan.errors import FitError
 from quakespan.postproc.assessment import (
     cautions,
@@ -108,7 +109,9 @@ def _assess(
     runs: Sample, edps: Mapping[str, EdpColumn], ask: Question, in_full: bool
 ) -> Assessment:
     if not runs.im.size:
-        return Assessment(cautions=["No run has finished, so nothing is assessed."])
+        return Assessment(
+            cautions=[Caution("No run has finished, so nothing is assessed.", NO_ANSWER)]
+        )
     found = Assessment(recordings=np.unique(runs.recording).size)
     faulty = [x for x, values in runs.demands.items() if not _usable(values[~runs.collapsed])]
     found.cautions += cautions.faulty_demands(faulty, ask)
@@ -121,7 +124,7 @@ def _assess(
         _ = work.whole.stripes
         work.sets = record_sets(work.whole)
     except FitError as error:
-        found.cautions.append(f"No rates or losses are given: {error}.")
+        found.cautions.append(Caution(f"No rates or losses are given: {error}.", NO_ANSWER))
     estimate = work.estimate(Grid.fine(), work.observed)
     for name in largest * bool(work.sets and ask.hazard and in_full):
         if (thresholds := _thresholds(runs.demands[name][~runs.collapsed])).size:
@@ -236,4 +239,4 @@ def _add_details(
         try:
             found.loss = loss_curve.simulated(found.loss, estimate, spreads.get("loss curve"))
         except FitError as error:
-            found.cautions.append(f"No loss curve is given: {error}.")
+            found.cautions.append(Caution(f"No loss curve is given: {error}.", SMALL))

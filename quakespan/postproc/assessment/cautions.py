@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Self
 
 import numpy as np
 
+from quakespan.cautions import NEGLIGIBLE, NO_ANSWER, Caution, reworded
 from quakespan.postproc.assessment.intervals import FEWEST_RECORDINGS, Spread
 from quakespan.postproc.assessment.point_estimate import Estimate
 from quakespan.postproc.assessment.record_sets import Evidence
@@ -19,20 +19,6 @@ _MUCH = 0.25  # of a rate
 _FEW_RECORDS = 11
 _NOTICEABLE = 0.02  # a probability
 _MOST_NAMED = 4
-NEGLIGIBLE = 0.02
-"""An effect under this makes a caution a mere note."""
-_VOID = 10.0  # there is no answer
-
-
-class Caution(str):
-    """A sentence that knows roughly by what share of itself the answer may be wrong."""
-
-    effect: float
-
-    def __new__(cls, text: str, effect: float = 0.0) -> Self:
-        caution = super().__new__(cls, text)
-        caution.effect = effect
-        return caution
 
 
 def _some(names: Sequence[str]) -> str:
@@ -74,7 +60,7 @@ def without_levels(advice: str) -> str:
     )
     text = text.replace("add levels or records", "add records, or raise analysis.max_runs")
     text = re.sub(r"add levels(?:[^.;)]|\.\d)*", "raise analysis.max_runs", text)
-    return Caution(text, advice.effect) if isinstance(advice, Caution) else text
+    return reworded(advice, text)
 
 
 def faulty_demands(names: list[str], ask: Question) -> Iterator[str]:
@@ -83,7 +69,7 @@ def faulty_demands(names: list[str], ask: Question) -> Iterator[str]:
         yield Caution(
             f"Completed runs have missing or negative values of {_some(names)}, so {result} "
             "assessed. A demand must be a size, such as a peak absolute value.",
-            _VOID if set(names) & set(ask.needed) else 0.1,
+            NO_ANSWER if set(names) & set(ask.needed) else 0.1,
         )
 
 

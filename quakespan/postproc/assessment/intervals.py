@@ -1,17 +1,21 @@
 """Intervals from resampling whole recordings."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
 from quakespan.arrays import Floats
 from quakespan.errors import FitError
+from quakespan.forks import in_parallel
 from quakespan.postproc.demand.runs import Integers, Resample
 
 FEWEST_RECORDINGS = 5
+_BATCHES = 50
 _FEWEST_DEFINED = 0.5  # of the resamples, for a number to have an interval
 _MOST_BIAS = 0.5  # a normal score; beyond it, one end would rest on a single resample
 _WIDEST = 0.7  # a dispersion; resamples that scatter more are not taken as lognormal
@@ -80,12 +84,21 @@ def bootstrap(
     if not count or recordings < FEWEST_RECORDINGS:
         return {}
     base = statistics(None)
-    drawn: dict[str, list[Floats]] = {name: [] for name in base}
-    for resample in resamples(strata, count, seed):
-        with suppress(FitError):
-            for name, value in statistics(resample).items():
-                drawn[name].append(value)
-    return {x: spread_of(base[x], drawn[x], recordings, confidence, count) for x in base}
+
+    def numbers(some: Sequence[Resample]) -> list[Mapping[str, Floats]]:
+        found = []
+        for resample in some:
+            with suppress(FitError):
+                found.append(statistics(resample))
+        return found
+
+    every, size = list(resamples(strata, count, seed)), math.ceil(count / _BATCHES)
+    batches = in_parallel(partial(numbers, every[x : x + size]) for x in range(0, count, size))
+    drawn = [each for batch in batches for each in batch]
+    return {
+        name: spread_of(value, [x[name] for x in drawn], recordings, confidence, count)
+        for name, value in base.items()
+    }
 
 
 def spread_of(

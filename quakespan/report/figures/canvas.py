@@ -3,17 +3,18 @@
 import base64
 import io
 import math
+import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -26,8 +27,7 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#0
 BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK, GREY = COLOURS
 MARKERS = "os^Dv<>P"
 _WIDTH, _DPI = 9.5, 150  # inches, dots an inch
-# Without dates or versions, the same results give the same files.
-_FORMATS: dict[str, Any] = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
+_ONE_AT_A_TIME = threading.Lock()  # PDFium allows no more
 _STYLE: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -44,6 +44,11 @@ _STYLE: Any = {
     "pdf.fonttype": 42,  # real fonts, whose text can be searched and edited
     "text.parse_math": False,  # a $ in a user's text is a $
 }
+
+
+class Files(NamedTuple):
+    png: bytes
+    pdf: bytes
 
 
 @contextmanager
@@ -85,37 +90,44 @@ def _without_typesetting_tables() -> Iterator[None]:
         del dropped[count:]
 
 
-def rendered(draw: Callable[[], Figure], formats: Iterable[str]) -> dict[str, bytes]:
-    files = {}
+def rendered(draw: Callable[[], Figure]) -> Files:
+    """Drawing is what takes the time, so the picture is made from the PDF."""
+    import pypdfium2
+
+    pdf, png = io.BytesIO(), io.BytesIO()
     with styled(), warnings.catch_warnings(), ExitStack() as stack:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a caution tells of it
         figure = draw()
         if fonts := style_for(text.get_text() for text in figure.findobj(Text)):
             stack.enter_context(styled(fonts))
             figure = draw()
-        figure.set_dpi(_DPI)
-        if margins := figure.get_layout_engine():  # left on, it draws each file twice
-            FigureCanvasAgg(figure)
+        figure.set_dpi(72)  # a PDF's own, so that its texts are measured once
+        if margins := figure.get_layout_engine():  # left on, it draws the figure twice
+            FigureCanvasPdf(figure)
             margins.execute(figure)
             figure.set_layout_engine(None)
         stack.enter_context(_without_typesetting_tables())
-        for name in formats:
-            file = io.BytesIO()
-            figure.savefig(file, format=name, dpi=_DPI, metadata=_FORMATS[name])
-            files[name] = file.getvalue()
-    return files
+        # Without a date, the same results give the same files.
+        figure.savefig(pdf, format="pdf", dpi=_DPI, metadata={"CreationDate": None})
+    with _ONE_AT_A_TIME, closing(pypdfium2.PdfDocument(pdf.getvalue())) as document:
+        picture = document[0].render(_DPI / 72, rev_byteorder=True).to_pil()
+        picture.save(png, "png", dpi=(_DPI, _DPI), compress_level=3)
+    return Files(png.getvalue(), pdf.getvalue())
+
+
+def write_figure(files: Files, path: Path) -> str:
+    """Writes `path`, a PNG, and a PDF for papers beside it. Returns the first as a page's data."""
+    for name, content in files._asdict().items():
+        with writing(path.with_suffix(f".{name}")) as file:
+            file.write_bytes(content)
+    return base64.b64encode(files.png).decode()
 
 
 def save_figure(draw: Callable[[], Figure], path: Path) -> str:
-    """Writes `path`, a PNG, and a PDF for papers beside it. Returns the first as a page's data."""
-    files = rendered(draw, _FORMATS)
-    for name, content in files.items():
-        with writing(path.with_suffix(f".{name}")) as file:
-            file.write_bytes(content)
-    return base64.b64encode(files["png"]).decode()
+    return write_figure(rendered(draw), path)
 
 
 def remove_figure(path: Path) -> None:
-    for name in _FORMATS:
+    for name in Files._fields:
         with writing(path.with_suffix(f".{name}")) as file:
             file.unlink(missing_ok=True)

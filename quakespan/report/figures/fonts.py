@@ -8,6 +8,8 @@ from typing import Any
 
 from matplotlib import font_manager, ft2font
 
+from quakespan.cautions import NEGLIGIBLE, Caution
+
 _OWN = "DejaVu Sans"
 
 
@@ -62,7 +64,8 @@ def style_for(texts: Iterable[str]) -> dict[str, Any]:
 
 def cautions(texts: Iterable[str]) -> Iterator[str]:
     if unshown := sorted(_found(_lacking(texts))[1]):
-        yield (
+        yield Caution(
             f"No installed font has {''.join(map(chr, unshown[:8]))}, so the figures show boxes "
-            "there; the page and the tables keep the names. Install one, such as Noto Sans CJK."
+            "there; the page and the tables keep the names. Install one, such as Noto Sans CJK.",
+            NEGLIGIBLE,
         )

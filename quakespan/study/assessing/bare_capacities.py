@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quakespan.cautions import WRONG_UNITS, Caution
 from quakespan.schema import KeyFault
 from quakespan.store.runs import EdpColumn, Status
 from quakespan.study.assessing.demand_tables import Written
@@ -49,7 +50,10 @@ def check_capacities(
                 f'write "{number:g} {unit}"',
             )
         if theirs < np.log(_FAR):
-            yield f"{key} = {number:g} is read in {inside}, though its column is in {unit}."
+            yield Caution(
+                f"{key} = {number:g} is read in {inside}, though its column is in {unit}.",
+                WRONG_UNITS,
+            )
 
 
 def _bare(value: Any) -> float | None:

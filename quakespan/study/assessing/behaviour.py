@@ -1,7 +1,10 @@
 """How a study's bridge behaves before any earthquake, for a reviewer of its model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
+from threading import Thread
 from typing import Any
 
 from quakespan.analysis.static.results import Pushover
@@ -14,14 +17,30 @@ from quakespan.models.core.model import Model
 from quakespan.models.core.recorded import RecordedModel
 from quakespan.models.core.responses import ALONG, Heading
 from quakespan.report.content import Behaviour, ColumnFacts
+from quakespan.study.study import Study
 
 _REACH, _STEP = 1.0, 0.02  # m; the steps shorten by themselves before each event
 _MODES, _MODES_IN_SPACE = 3, 6
 _MOST_SECONDS, _SHORTER = 15.0, 0.4
+_WITH_THE_RUNS = 2.0  # times as long, as it then has half a core or more
 _TOO_SLOW = f"it takes over {_MOST_SECONDS:g} s"
 
 
-def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
+@contextmanager
+def finding_behaviour(cases: Sequence[Study]) -> Iterator[None]:
+    """While the block makes the runs. It is kept, so that the report need not wait for it."""
+
+    def find(models: Sequence[Model]) -> None:
+        for model in models:
+            behaviour(model, None, _WITH_THE_RUNS * _MOST_SECONDS)
+
+    # A daemon, so that Ctrl-C does not wait for it.
+    (thread := Thread(target=find, args=([x.model for x in cases],), daemon=True)).start()
+    yield
+    thread.join()
+
+
+def behaviour(model: Model, bridge: Bridge | None, seconds: float | None = None) -> Behaviour:
     """Whatever can be found cheaply. What cannot is told in `missing`, and never raised."""
     found = Behaviour()
     try:
@@ -36,7 +55,8 @@ def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
         return found
     count = _MODES_IN_SPACE if model.axes == 3 else _MODES
     with Sandbox() as sandbox:
-        modes = _analysis(sandbox, "static.modes.modes", model, count)
+        call = partial(sandbox.call, timeout=seconds or _MOST_SECONDS)
+        modes = _analysis(call, "static.modes.modes", model, count)
         if isinstance(modes, str):
             found.missing.append(f"The periods are left out, as {modes}. Try `quakespan modal`.")
         else:
@@ -52,7 +72,7 @@ def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
         if model.is_spatial:
             ways = {"Pushed along": (_REACH, None), "Pushed across": (_REACH, ALONG.turned(90))}
         for name, (reach, heading) in ways.items():
-            result = _pushover(sandbox, model, reach, heading)
+            result = _pushover(call, model, reach, heading)
             if isinstance(result, str):
                 found.missing.append(f"{name}: left out, as {result}. Try `quakespan pushover`.")
             else:
@@ -61,13 +81,13 @@ def behaviour(model: Model, bridge: Bridge | None) -> Behaviour:
 
 
 def _pushover(
-    sandbox: Sandbox, model: Model, reach: float, heading: Heading | None
+    call: Callable[..., Any], model: Model, reach: float, heading: Heading | None
 ) -> Pushover | str:
     """The time goes where the bridge breaks up, so a slow one is tried again short of that."""
 
     def push(target: float) -> Pushover | str:
         arguments = (model.masses, [target], _STEP, heading)
-        found: Pushover | str = _analysis(sandbox, "static.pushover.push", model, *arguments)
+        found: Pushover | str = _analysis(call, "static.pushover.push", model, *arguments)
         return found
 
     if not isinstance(whole := push(reach), str) or whole != _TOO_SLOW:
@@ -79,12 +99,12 @@ def _pushover(
     return replace(part, ending=f"cut short, as {_TOO_SLOW} to go on")
 
 
-def _analysis(sandbox: Sandbox, target: str, model: Model, *arguments: object) -> Any:
+def _analysis(call: Callable[..., Any], target: str, model: Model, *arguments: object) -> Any:
     """Its result, or else why there is none. A crash may not happen again, so it is not kept."""
 
     def make() -> Any:
         try:
-            return sandbox.call(target, model, *arguments, timeout=_MOST_SECONDS)
+            return call(target, model, *arguments)
         except WorkerLost as error:
             if error.timed_out:
                 return _TOO_SLOW

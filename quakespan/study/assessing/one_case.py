@@ -1,19 +1,21 @@
 """Assesses a study from its stored runs, and writes the tables and the report."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from quakespan.cautions import NEGLIGIBLE, Caution
+from quakespan.forks import Task, meanwhile
 from quakespan.postproc.assessment.assess import assess_table
-from quakespan.postproc.assessment.cautions import Caution
 from quakespan.postproc.assessment.results import Assessment
 from quakespan.postproc.assessment.settings import Question
 from quakespan.postproc.fragility import hazus
 from quakespan.postproc.hazard.sources import SourceHazard
 from quakespan.records.measures import parse_measure
 from quakespan.report.content import Content, Placement
-from quakespan.report.outputs import write_outputs
+from quakespan.report.outputs import drawings_of_inputs, write_outputs
 from quakespan.store.results import Results
 from quakespan.store.runs import Label
 from quakespan.study.assessing import assumptions, extras
@@ -28,14 +30,35 @@ _POOR_FIT = 1.5  # a ratio of rates
 
 
 def assess_runs(
-    study: Study, results: Results, pending: int, cautions: list[str], placement: Placement | None
+    study: Study,
+    results: Results,
+    pending: int,
+    cautions: list[str],
+    placing: Task[Placement | None],
 ) -> Content:
     """`cautions` are about the runs themselves."""
-    table, loss = study.table(results), study.keys.loss
-    units = study.keys.output.shown
-    with ThreadPoolExecutor(1) as aside:  # it waits on a sandbox, which has a core of its own
-        known = aside.submit(behaviour, study.model, study.bridge)
+    table, loss, units = study.table(results), study.keys.loss, study.keys.output.shown
+    inputs = Content(
+        name=study.model.name,
+        model=study.model,
+        site=study.site,
+        bridge=study.bridge,
+        suites=study.suites,
+        measure=study.measures[0],
+        results=results,
+        table=table,
+        edps=study.edps,
+        pending=pending,
+        question=study.question,
+        assessment=Assessment(),
+        units=units,
+        files=study.files,
+        currency=loss.currency if loss else "",
+    )
+    known, drawn = Task(partial(behaviour, study.model, study.bridge)), drawings_of_inputs(inputs)
+    with meanwhile([known, placing, *filter(None, drawn.values())]):
         found = assess_table(table, study.edps, study.question)
+    placement = placing.result()
     found.cautions[:0] = [*cautions, *(placement.cautions() if placement else ())]
     found.cautions += input_cautions(study.question, results, found)
     suited = consistency(study, table)
@@ -44,20 +67,10 @@ def assess_runs(
     marked = [each for file in study.files for each in assumptions.marked(file)]
     defaults = assumptions.defaults(study.bridge) if study.bridge else {}
     spreading = spreading_range(table, study.edps, study.question, units) if study.site else None
-    content = Content(
-        name=study.model.name,
-        model=study.model,
-        site=study.site,
-        bridge=study.bridge,
+    content = replace(
+        inputs,
         behaviour=known.result(),
-        suites=study.suites,
-        measure=study.measures[0],
-        results=results,
-        table=table,
-        edps=study.edps,
-        pending=pending,
         placement=placement,
-        question=study.question,
         assessment=found,
         extras=(
             *([suited.extra()] if suited else []),
@@ -65,14 +78,11 @@ def assess_runs(
             *extras.of_columns(study.columns),
             *([spreading] if spreading else []),
         ),
-        units=units,
-        files=study.files,
         notes=[*assumptions.note(marked, defaults)],
         assumptions=marked,
         defaults=defaults,
-        currency=loss.currency if loss else "",
     )
-    write_outputs(content, study.output_folder)
+    write_outputs(content, study.output_folder, drawn)
     return content
 
 
@@ -80,7 +90,10 @@ def input_cautions(ask: Question, results: Results, found: Assessment) -> Iterat
     if ask.hazard is None:
         yield Caution("The study has no [hazard], so no rates or losses are given.", 0.0)
     if ask.hazus_class and parse_measure(hazus.MEASURE).name not in results.header.measures:
-        yield f"The curves of {ask.hazus_class} are not drawn: the runs have no {hazus.MEASURE}."
+        yield Caution(
+            f"The curves of {ask.hazus_class} are not drawn: the runs have no {hazus.MEASURE}.",
+            NEGLIGIBLE,
+        )
     for curve in (ask.hazard, *(each.hazard for each in ask.sets)):
         yield from curve.notes if curve else ()
         if isinstance(curve, SourceHazard) and curve.out_of_range:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from quakespan.cautions import NO_COLLAPSE, Caution
 from quakespan.errors import InputError, suggest
 from quakespan.postproc.assessment.assess import assess_table
 from quakespan.postproc.assessment.results import Assessment
@@ -170,7 +171,10 @@ def _cautions(read: DemandTable) -> Iterator[str]:
         names = ", ".join(read.unused)
         yield f"These columns are not sizes in every completed run, and are left out: {names}."
     if not read.tells_collapse:
-        yield "The table has no column status or collapsed, so no run counts as a collapse."
+        yield Caution(
+            "The table has no column status or collapsed, so no run counts as a collapse.",
+            NO_COLLAPSE,
+        )
     if not read.tells_records:
         yield (
             "The table has no column record, so the intervals take each run as independent. They "

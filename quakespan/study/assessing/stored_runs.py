@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
+from quakespan.cautions import NO_ANSWER, NO_COLLAPSE, UNPHYSICAL, Caution
 from quakespan.errors import InputError
+from quakespan.forks import Task
 from quakespan.models.core.model import Model
 from quakespan.models.core.subsoil import Subsoil
 from quakespan.postproc.assessment.results import Assessment
@@ -61,22 +63,28 @@ def _assess_case(study: Study, stored: Stored, of_bridge: list[str]) -> Content:
     cautions = list(_cautions(study.model, results))
     if pending:
         about = "Up to " * (study.keys.analysis.plan == "auto")
-        cautions.insert(0, f"{about}{pending} of the study's runs have not been made yet.")
+        cautions.insert(
+            0, Caution(f"{about}{pending} of the study's runs have not been made yet.", NO_ANSWER)
+        )
     cautions += [each for suite, _ in study.suites[1:] for each in suite.cautions()]
-    placement = None if pending else rounds.placement(study.case)
-    return assess_runs(study, results, pending, cautions + of_bridge, placement)
+    placing = Task(lambda: None if pending else rounds.placement(study.case))
+    return assess_runs(study, results, pending, cautions + of_bridge, placing)
 
 
 def _cautions(model: Model, results: Results) -> Iterator[str]:
     if flagged := [name for name, run in results.runs.items() if run.outcome.flag]:
-        yield (
+        yield Caution(
             f"{len(flagged)} of the runs gained energy or gave NaN, so their demands may not be "
-            f"physical. Look at them with `quakespan replay`: {', '.join(flagged[:_MOST_NAMED])}."
+            f"physical. Look at them with `quakespan replay`: {', '.join(flagged[:_MOST_NAMED])}.",
+            UNPHYSICAL,
         )
     if model.subsoil:
         yield from _soil_cautions(model.subsoil, results.runs.values())
     if not model.collapse:
-        yield "The model states no collapse criterion, so no run can count as a collapse."
+        yield Caution(
+            "The model states no collapse criterion, so no run can count as a collapse.",
+            NO_COLLAPSE,
+        )
 
 
 def _soil_cautions(subsoil: Subsoil, runs: Collection[Run]) -> Iterator[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from quakespan.analysis.dynamic.steps import schedule
 from quakespan.analysis.workers.jobs import Job, opensees_version
 from quakespan.analysis.workers.local import cores
-from quakespan.analysis.workers.sandbox import Sandbox, call_once
+from quakespan.analysis.workers.sandbox import Sandbox
 from quakespan.errors import AnalysisError
 from quakespan.models.core.model import Model
 from quakespan.models.core.recorded import RecordedModel
@@ -21,6 +21,7 @@ from quakespan.report.view import model_page
 from quakespan.report.writing import writing
 from quakespan.study.running.proof import Proof, prove
 from quakespan.study.running.simulation import Execution, Stored, require_standing
+from quakespan.study.running.statics import modal
 from quakespan.study.study import Study
 
 _PILOT_SECONDS, _PILOT_SECONDS_ON_SOIL = 4.0, 1.2
@@ -79,7 +80,7 @@ def _view(study: Study) -> Path:
     model, modes = study.model, []
     if not model.subsoil:
         with suppress(AnalysisError):
-            modes = call_once("static.modes.modes", model, _MODES)
+            modes = modal(study, _MODES)
     page = model_page(model, modes, study.bridge, study.keys.output.shown.name)
     with writing(study.results_folder / "model.html") as file:
         file.write_text(page, encoding="utf-8")
