@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from quakespan.cautions import WRONG_UNITS, effect, reworded
+from quakespan.cautions import SMALL, UNKNOWN, WRONG_UNITS, Caution, effect, reworded
 from quakespan.errors import InputError, suggest
 from quakespan.keeping import kept_from
 from quakespan.postproc.demand.empirical import FEWEST_RUNS
@@ -207,7 +207,8 @@ class Preparation:
         remarks = [x for x in suite.remarks if "up" in unused or not x.startswith(_LEFT_OUT)]
         for way, word in (("across", "second horizontal"), ("up", "vertical")):
             if way in ways and (lacking := listed(x.name for x in records if not getattr(x, way))):
-                remarks.append(f"These shake a 3-D model, but have no {word} channel: {lacking}.")
+                text = f"These shake a 3-D model, but have no {word} channel: {lacking}."
+                remarks.append(Caution(text, SMALL if way == "up" else UNKNOWN))
         return replace(suite, records=records, remarks=remarks)
 
     def _read(self) -> list[Record]:

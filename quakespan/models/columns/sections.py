@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -256,7 +257,7 @@ class ConcreteSection(Table):
         """Of its core, cover and bars. `levers` multiply its moments, along and across."""
         regions = self.regions(count)
         if model.is_spatial:
-            rows = self._spread(regions, max(count * 3 // 5, 3))
+            rows = _rows(self, count)
         else:
             rows = [[Layers(np.zeros(1), np.array([a])) for a in each.areas] for each in regions]
         placed = [
@@ -304,6 +305,12 @@ class ConcreteSection(Table):
             fibers.spread(region, *cloud, count)
             for region, cloud in zip(regions, clouds, strict=True)
         ]
+
+
+@lru_cache(256)
+def _rows(section: ConcreteSection, count: int) -> list[list[Layers]]:
+    """They are slow to place, and the same at every hinge of like columns."""
+    return section._spread(section.regions(count), max(count * 3 // 5, 3))
 
 
 class RectangularSection(ConcreteSection):

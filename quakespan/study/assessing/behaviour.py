@@ -1,7 +1,7 @@
 """How a study's bridge behaves before any earthquake, for a reviewer of its model."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from threading import Thread
@@ -31,8 +31,9 @@ def finding_behaviour(cases: Sequence[Study]) -> Iterator[None]:
     """While the block makes the runs. It is kept, so that the report need not wait for it."""
 
     def find(models: Sequence[Model]) -> None:
-        for model in models:
-            behaviour(model, None, _WITH_THE_RUNS * _MOST_SECONDS)
+        with suppress(Exception):  # the report meets it again, unless the program is ending
+            for model in models:
+                behaviour(model, None, _WITH_THE_RUNS * _MOST_SECONDS)
 
     # A daemon, so that Ctrl-C does not wait for it.
     (thread := Thread(target=find, args=([x.model for x in cases],), daemon=True)).start()
