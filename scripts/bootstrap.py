@@ -40,8 +40,8 @@ def install(extras: str) -> Path:
 
 
 def main(task: str = "", *arguments: str) -> None:
-    if not (3, 11) <= sys.version_info[:2] <= (3, 13):
-        sys.exit("quakespan needs Python 3.11, 3.12 or 3.13; run this script with one of them.")
+    if not (3, 11) <= sys.version_info[:2] <= (3, 14):
+        sys.exit("quakespan needs Python 3.11 to 3.14; run this script with one of them.")
     # -P keeps the checkout off the import path: what runs is what was installed.
     if task == "example":
         python, folder = install(""), Path(*arguments[:1] or ["humboldt-bay"])
