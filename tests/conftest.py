@@ -85,13 +85,17 @@ states = [{ name = "yield", capacity = "40 mm", dispersion = 0.3, cost = 5e4 }]
 
 def pytest_collection_modifyitems(items):
     """The longest files first, so that no worker is left with one at the end."""
-    longest = ("test_snippets", "test_every_key", "test_interruptions", "test_plans", "test_extras")
+    longest = ("test_snippets", "test_every_key", "test_interruptions", "test_catalogue")
+    longest += ("test_plans", "test_extras", "test_rounds", "test_in_a_browser", "test_decisions")
     items.sort(key=lambda item: item.path.stem not in longest)
 
 
 @pytest.fixture(scope="session", autouse=True)
 def cache(tmp_path_factory):
-    os.environ["QUAKESPAN_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    """One for all the workers."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    os.environ["QUAKESPAN_CACHE"] = str(shared / "cache")
 
 
 @pytest.fixture(autouse=True)

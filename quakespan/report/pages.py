@@ -1,11 +1,14 @@
 """HTML pages from the templates beside this file. Users' text is escaped."""
 
+from functools import cache
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from quakespan.report import phrases
 
 
-def render(template: str, **values: object) -> str:
+@cache
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader("quakespan.report"),
         autoescape=True,
@@ -14,4 +17,8 @@ def render(template: str, **values: object) -> str:
         lstrip_blocks=True,
     )
     templates.filters["rounded"] = phrases.rounded
-    return templates.get_template(template).render(phrases=phrases, **values)
+    return templates
+
+
+def render(template: str, **values: object) -> str:
+    return _templates().get_template(template).render(phrases=phrases, **values)

@@ -105,16 +105,15 @@ def reader(command, tmp_path, monkeypatch):
 
 @pytest.fixture
 def short_example(tmp_path, monkeypatch):
-    """The first example, with a few of its records."""
+    """The first example, with a few of its records and a long step."""
     copy = shutil.copytree(
         examples.example_study("humboldt-bay").parent, tmp_path / "all/humboldt-bay"
     )
     study = (copy / "study.toml").read_text()
-    (copy / "study.toml").write_text(
-        study.replace("[records]", '[records]\ninclude = ["*LOS*", "*MUL*"]').replace(
-            "[analysis]", "[analysis]\nmax_runs = 12"
-        )
-    )
+    study = study.replace("[records]", '[records]\ninclude = ["*LOS*", "*MUL*"]')
+    study = study.replace("[analysis]", "[analysis]\nmax_runs = 12")
+    study = study.replace("years = 1_000_000", "years = 10_000")
+    (copy / "study.toml").write_text(f"{study}\n[solver]\nstep = 0.01\nfree_vibration = 1\n")
     monkeypatch.setattr(examples, "_HERE", copy.parent)
 
 

@@ -63,7 +63,8 @@ def test_a_pier_pushed_across_is_the_same_pier_turned(study_file):
         section |= {"bars_along_depth": bars[0], "bars_along_width": bars[1], "fibers": 16}
         section |= {"cover_concrete": {"strength": 3e4}, "steel": {"yield_strength": 4e5}}
         section |= {"hoops": {"bar_area": 2e-4, "spacing": 0.1, "yield_strength": 4e5, "legs": 4}}
-        study = qs.load_study(study_file, SPATIAL | {"bridge.sections.round": section})
+        free = {"bridge.sections.round": section, "bridge.deck.torsion_constant": 0.003}
+        study = qs.load_study(study_file, SPATIAL | free)
         push = qs.pushover(study, pier=1, target=0.1, step=0.004, **keys)
         return np.interp([0.002, 0.01, 0.03, 0.1], push.displacement, push.load)
 

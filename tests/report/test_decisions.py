@@ -43,7 +43,7 @@ def test_a_retrofit_is_worth_the_discounted_loss_that_it_avoids(stored, no_figur
 
 
 @pytest.mark.slow
-def test_a_collapse_is_laid_to_the_part_that_causes_it(stored, command):
+def test_a_collapse_is_laid_to_the_part_that_causes_it(stored, command, no_figures):
     seats = {"name": "seats", "edp": "abutment_unseating"}
     seats["states"] = [{"name": "off", "capacity": "24 in"}]
     damage = [qs.load_study(stored).keys.damage[0].model_dump(exclude_unset=True), seats]

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import quakespan as qs
-from quakespan.report.figures import canvas, fonts
+from quakespan.report.figures import fonts
+from quakespan.report.figures.canvas import rendered
 
 STUDY = """
 [analysis]
@@ -151,7 +152,7 @@ def test_another_installed_font_draws_what_the_usual_one_lacks(monkeypatch):
             (figure := Figure((1, 1))).text(0.3, 0.3, text, size=30)
             return figure
 
-        return canvas.rendered(draw)
+        return rendered(draw)
 
     monkeypatch.setattr(fonts, "_installed", lambda: [str(findfont("STIXGeneral"))])
     assert b"STIXGeneral" in picture("の").pdf and b"STIXGeneral" not in picture("no").pdf

@@ -215,13 +215,7 @@ class ConcreteSection(Table):
 
     def regions(self, count: int) -> tuple[Layers, Layers, Layers]:
         """The fibers of the core, the cover and the bars, with `count` in the core."""
-        core = self._core()
-        bars = fibers.merged(self.layout.along, self.bar_areas)
-        return (
-            fibers.condensed(core, count),
-            fibers.condensed(self._gross().without(core), max(3, count * 3 // 5)),
-            fibers.condensed(bars, max(3, count * 4 // 5)),
-        )
+        return _regions(self, count)
 
     def uncracked(self, model: Model, copies: int) -> int:
         """An elastic section, for where there is no moment."""
@@ -305,6 +299,16 @@ class ConcreteSection(Table):
             fibers.spread(region, *cloud, count)
             for region, cloud in zip(regions, clouds, strict=True)
         ]
+
+
+@lru_cache(256)
+def _regions(section: ConcreteSection, count: int) -> tuple[Layers, Layers, Layers]:
+    core, bars = section._core(), fibers.merged(section.layout.along, section.bar_areas)
+    return (
+        fibers.condensed(core, count),
+        fibers.condensed(section._gross().without(core), max(3, count * 3 // 5)),
+        fibers.condensed(bars, max(3, count * 4 // 5)),
+    )
 
 
 @lru_cache(256)

@@ -26,7 +26,7 @@ DETAILED = {
 BRITTLE = {"bridge.sections.round.hoops": HOOPS | {"bar_area": 7e-5, "spacing": 0.3}}
 BRITTLE |= {"bridge.bents[0].column.height": 1.4}
 SPATIAL = {"bridge.dimensions": 3, "bridge.deck.lateral_inertia": 30}
-SPATIAL |= {"bridge.deck.torsion_constant": 3}
+SPATIAL |= {"bridge.deck.torsion_constant": 0.003}  # which leaves a pier free across
 COLUMNS = {"damage": [{"name": "columns", "model": {"kind": "column"}}]}
 SOLVER = Solver(step=0.005, free_vibration=1.0)
 
