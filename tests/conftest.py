@@ -5,6 +5,8 @@ from pathlib import Path
 
 # On a busy machine, threads that wait for each other make small matrices a hundred times slower.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The tests have taken the cores, so a study starts one solver unless its test asks for more.
+os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 
 import numpy as np
 import pytest

@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from quakespan.analysis.static.results import Mode, Pushover
 from quakespan.arrays import Floats
@@ -27,6 +26,9 @@ from quakespan.report.shown_units import SI, Units
 from quakespan.store.results import Results
 from quakespan.store.runs import EdpColumn, Status
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _MOST_LEVELS = 12
 _HAZARD_PERIODS = (72, 475, 2475)
 
@@ -39,7 +41,7 @@ class Extra:
     sentences: list[str]
     """The first is the finding, which the terminal shows too."""
     table: pd.DataFrame
-    draw: Callable[[], Figure] | None = None
+    draw: Callable[[], "Figure"] | None = None
     summary: dict[str, Any] = field(default_factory=dict)
     more_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     leads: bool = True

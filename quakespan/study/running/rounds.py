@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,14 +20,12 @@ from quakespan.keeping import kept
 from quakespan.postproc.assessment.placing import Errors, Placer, Slot
 from quakespan.postproc.assessment.placing_stripes import StripePlacer
 from quakespan.postproc.demand.runs import Sample
+from quakespan.report.content import Placement
 from quakespan.report.writing import writing
 from quakespan.store.results import Results
 from quakespan.store.runs import UNFINISHED, Label, Run
 from quakespan.study.keys.plan import MOST_RUNS
 from quakespan.study.study import Study
-
-if TYPE_CHECKING:
-    from quakespan.report.content import Placement
 
 FILE_NAME = "rounds.json"
 """Names the runs of the rounds under way, so that a study resumes as it would have gone on."""
@@ -201,10 +199,8 @@ class Rounds:
         kind = StripePlacer if case.keys.places_stripes else Placer
         return kind(sample, slots, ask, bool(case.model.collapse))
 
-    def placement(self, case: str) -> "Placement | None":
+    def placement(self, case: str) -> Placement | None:
         """Why no more runs are made, once `survey` has found that none are."""
-        from quakespan.report.content import Placement  # it brings matplotlib
-
         if (choices := self._choices.get(case)) is None:
             return None
         return Placement(self._made(case), self._most[case], *choices.ending())
