@@ -88,6 +88,7 @@ class Frame:
                 letter=letter * (len(heights) > 1),
                 held=(bent.is_monolithic, column.is_frame),
                 twist=self.twist,
+                headroom=self.headroom,
             )
             for letter, height in zip(ascii_lowercase, heights, strict=False)
         ]

@@ -130,7 +130,14 @@ def pushed_across(overpass, torsion, keys=None):
 
 @pytest.mark.parametrize(
     ("torsion", "keys", "fixity"),
-    [(0.003, {}, 0.0), (0.1, {}, 0.5), (6, {}, 1.0), (0.1, ON_BEARINGS, 0.5), (1, FIVE_BENTS, 0.5)],
+    [
+        (0.003, {}, 0.0),
+        (0.1, {}, 0.5),
+        (6, {}, 1.0),
+        (0.1, ON_BEARINGS, 0.5),
+        (1, FIVE_BENTS, 0.5),
+        (0.1, ON_BEARINGS | {"bents[0].cap": {"width": 1.5, "depth": 2}}, 0.2),
+    ],
 )
 def test_a_single_column_is_as_strong_across_as_the_decks_torsion_makes_it(
     ops, overpass, torsion, keys, fixity

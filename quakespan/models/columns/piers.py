@@ -77,6 +77,8 @@ class Pier:
     """Whether its top is kept from turning as it sways along the bridge, and across it."""
     twist: float = math.inf
     """Where only the deck's torsion holds it across, how far its top turns under a unit moment."""
+    headroom: float = 0.0
+    """From its top up to the deck's centroid, where the deck pushes it."""
 
     def __post_init__(self) -> None:
         if self.jacket and self.drawn.jacket_pressure(self.jacket) >= CLAMPS_A_SPLICE:
@@ -106,13 +108,14 @@ class Pier:
     @cached_property
     def details(self) -> list[Details]:
         """Along the bridge and across it; none without hoops."""
+        if not self.drawn.hoops:
+            return []
         lap = self.splice.lap_length if self.splice else None
         found = [
             Details(section, self.height / spans, self.axial_load, lap, self.jacket, self.fitted)
             for section, spans in zip((self.drawn, self.drawn.turned()), self.spans, strict=True)
-            if section.hoops
         ]
-        if found and self.spans[0] != self.spans[1]:
+        if self.spans[0] != self.spans[1]:
             shortest = min(each.hinge_length for each in found)
             return [replace(each, shared_hinge=shortest) for each in found]
         return found
@@ -126,20 +129,25 @@ class Pier:
         neck, whole = (moment_curvature(x, self.axial_load).moment.max() for x in sections)
         return round(min(float(neck / whole), 1.0), 3)
 
-    @cached_property
-    def _give(self) -> float:
-        """How far the deck lets its top turn across, over how far a moment there bends it."""
-        return self.twist * 3 * self.drawn.turned().cracked_rigidity / self.height
+    def _top_moment(self, sway: float, own: float) -> float:
+        """Across, over the foot's, by slope-deflection. It is zero if it would be negative.
+
+        In thirds of the yield curvature times the height, the top turns by `sway` if it is free,
+        and back by `own` under the foot's moment.
+        """
+        if self.twist == math.inf:
+            return 0.0
+        bending = moment_curvature(self.drawn.turned(), self.axial_load)
+        give = self.twist * 3 * bending.yield_moment / bending.yield_curvature / self.height
+        lever = give * self.headroom / self.height
+        return max((sway - lever) / (own + give + lever), 0.0)
 
     @cached_property
     def fixity(self) -> tuple[float, float]:
-        """The moment at its top as it fails, over its strength: along and across.
-
-        By slope-deflection, for a column that turns on the hinge at its foot.
-        """
+        """The moment at its top as it fails, over its strength: along and across."""
         if self.held[1] or not self.column.is_fixed:
             return float(self.held[0]), float(self.held[1] or self.twist < math.inf)
-        return float(self.held[0]), round(min((_DUCTILITY + 0.5) / (1 + self._give), 1.0), 1)
+        return float(self.held[0]), round(min(self._top_moment(_DUCTILITY + 0.5, 1.0), 1.0), 1)
 
     @property
     def leans_on_the_deck(self) -> bool:
@@ -155,7 +163,7 @@ class Pier:
         """From its details. A deck that twists holds the top less at yield than it does later."""
         drift = self.spans[across] * self.details[across].yield_displacement
         if across and self.leans_on_the_deck:
-            drift *= self.spans[1] * (1 - 1 / (2 + 4 / 3 * self._give))
+            drift *= self.spans[1] * (1 - self._top_moment(1.5, 1.5) / 2)
         return min(drift, self.spans[across] * self.details[across].ultimate_displacement)
 
     def states(self, across: bool) -> dict[str, State]:

@@ -32,7 +32,8 @@ def correlation(content: Content) -> Figure:
     picture = axes.imshow(found.matrices[middle], cmap="RdBu_r", vmin=-1, vmax=1)
     places = range(0, len(found.edps), 1 + len(found.edps) // 60)
     axes.set_yticks(places, [f"{found.edps[x]}  {x + 1}" for x in places], fontsize=7)
-    axes.set_xticks(places[4::5], [str(x + 1) for x in places[4::5]])
+    few = places[4::5] if len(places) > 12 else places
+    axes.set_xticks(few, [str(x + 1) for x in few])
     axes.set(title=f"{site} at {found.levels[middle]:.3g} {content.measure.unit}".strip())
     axes.grid(False)
     figure.colorbar(picture, label="Correlation [-]")
