@@ -144,7 +144,7 @@ def test_a_single_column_is_as_strong_across_as_the_decks_torsion_makes_it(
 ):
     pier, shear, _ = pushed_across(overpass, torsion, keys)
     assert pier.fixity[1] == fixity
-    assert 0.94 < pier.details[1].strength / shear < 1.15
+    assert 0.9 < pier.details[1].strength / shear < 1.15  # the range that the manual states
 
 
 def test_a_single_column_yields_sooner_across_the_stiffer_its_deck_is(ops, overpass):
