@@ -1,6 +1,7 @@
 """Each number of a bridge file changes the response, or is refused, or is named as idle."""
 
 from copy import deepcopy
+from inspect import get_annotations
 from pathlib import Path
 from typing import get_args
 
@@ -108,7 +109,7 @@ def inside(annotation):
 
 
 def declared(table, name):
-    return [x for x in table.__mro__ if name in vars(x).get("__annotations__", ())][-1], name
+    return [x for x in table.__mro__ if name in get_annotations(x)][-1], name
 
 
 def numeric_keys(table):

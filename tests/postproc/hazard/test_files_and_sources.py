@@ -27,7 +27,7 @@ lat,lon,vs30,period,statistic,annual poe - 0.1 g,annual poe - 0.5 g,annual poe -
 -41.3,174.8,400,SA(1.0),0.9,0.02,0.002,0.000001
 -41.3,174.8,400,SA(1.0),mean,0.00995017,0.0009995
 """
-NRML = """<?xml version="1" encoding="utf-8"?>
+NRML = """<?xml version="1.0" encoding="utf-8"?>
 <nrml xmlns="http://openquake.org/xmlns/nrml/0.5" xmlns:gml="http://www.opengis.net/gml">
 <hazardCurves IMT="SA" saPeriod="1.0" saDamping="5" investigationTime="50">
 <IMLs>0.1 0.5</IMLs><hazardCurve><gml:Point><gml:pos>10 45</gml:pos></gml:Point>
@@ -149,7 +149,7 @@ def test_velocities_come_in_centimetres_a_second(read):
         (PRESENT_USGS.replace("false", "true"), {}, "maxdir"),
         (NEW_ZEALAND.replace(",mean,", ",0.5,"), {}, "hazard.column"),
         (NEW_ZEALAND + "-41.3,174.8,750,SA(1.0),mean,0.5,0.1\n", {}, "2 sites.*750"),
-        (NRML.replace("1.0", "0.5"), {}, r"holds Sa\(0.5\)"),
+        (NRML.replace('Period="1.0', 'Period="0.5'), {}, r"holds Sa\(0.5\)"),
         (NRML.replace('"5"', '"2"'), {}, r"holds Sa\(1,2%\)"),
         (NRML[:-9], {}, "not sound XML"),
         (f"<nrml>{SPECTRUM.format(0.1, 0.3)}</nrml>", {}, "one point of a curve"),
