@@ -1,5 +1,6 @@
 """Writes a study's outputs: tables, figures, the summary and the page."""
 
+import base64
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -213,6 +214,7 @@ def writing_figures(
     for name, task in figures.items():
         path = folder / "figures" / f"{name}.png"
         if task:
-            pictures[name] = write_figure(task.result(), path)
+            write_figure(files := task.result(), path)
+            pictures[name] = base64.b64encode(files.png).decode()
         else:
             remove_figure(path)  # it would tell of an earlier study

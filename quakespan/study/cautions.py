@@ -27,7 +27,7 @@ def bridge_cautions(cases: Sequence[Bridge]) -> Iterator[str]:
     for bridge in cases:
         for pier in piers_of(bridge):
             for caution in pier_cautions("", pier, bridge.dimensions - 1):
-                alike.setdefault(caution, {})[pier.name.removeprefix("pier ")] = None
+                alike.setdefault(caution, {})[pier.component] = None
     for caution, names in alike.items():
         yield f"{'Each of piers' if len(names) > 1 else 'Pier'} {', '.join(names)}{caution}"
     if any(map(_lumps_unasked, cases)):

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from quakespan.cautions import NEGLIGIBLE, NO_ANSWER, Caution, reworded
+from quakespan.cautions import NEGLIGIBLE, NO_ANSWER, SMALL, Caution, reworded
 from quakespan.postproc.assessment.intervals import FEWEST_RECORDINGS, Spread
 from quakespan.postproc.assessment.point_estimate import Estimate
 from quakespan.postproc.assessment.record_sets import Evidence
@@ -69,7 +69,7 @@ def faulty_demands(names: list[str], ask: Question) -> Iterator[str]:
         yield Caution(
             f"Completed runs have missing or negative values of {_some(names)}, so {result} "
             "assessed. A demand must be a size, such as a peak absolute value.",
-            NO_ANSWER if set(names) & set(ask.needed) else 0.1,
+            NO_ANSWER if set(names) & set(ask.needed) else SMALL,
         )
 
 

@@ -1,6 +1,5 @@
 """The look that all figures share."""
 
-import base64
 import io
 import math
 import threading
@@ -115,16 +114,15 @@ def rendered(draw: Callable[[], Figure]) -> Files:
     return Files(png.getvalue(), pdf.getvalue())
 
 
-def write_figure(files: Files, path: Path) -> str:
-    """Writes `path`, a PNG, and a PDF for papers beside it. Returns the first as a page's data."""
+def write_figure(files: Files, path: Path) -> None:
+    """Writes `path`, a PNG, and a PDF for papers beside it."""
     for name, content in files._asdict().items():
         with writing(path.with_suffix(f".{name}")) as file:
             file.write_bytes(content)
-    return base64.b64encode(files.png).decode()
 
 
-def save_figure(draw: Callable[[], Figure], path: Path) -> str:
-    return write_figure(rendered(draw), path)
+def save_figure(draw: Callable[[], Figure], path: Path) -> None:
+    write_figure(rendered(draw), path)
 
 
 def remove_figure(path: Path) -> None:

@@ -41,7 +41,7 @@ def finding_behaviour(cases: Sequence[Study]) -> Iterator[None]:
     thread.join()
 
 
-def behaviour(model: Model, bridge: Bridge | None, seconds: float | None = None) -> Behaviour:
+def behaviour(model: Model, bridge: Bridge | None, seconds: float = _MOST_SECONDS) -> Behaviour:
     """Whatever can be found cheaply. What cannot is told in `missing`, and never raised."""
     found = Behaviour()
     try:
@@ -56,7 +56,7 @@ def behaviour(model: Model, bridge: Bridge | None, seconds: float | None = None)
         return found
     count = _MODES_IN_SPACE if model.axes == 3 else _MODES
     with Sandbox() as sandbox:
-        call = partial(sandbox.call, timeout=seconds or _MOST_SECONDS)
+        call = partial(sandbox.call, timeout=seconds)
         modes = _analysis(call, "static.modes.modes", model, count)
         if isinstance(modes, str):
             found.missing.append(f"The periods are left out, as {modes}. Try `quakespan modal`.")
